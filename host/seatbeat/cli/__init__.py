@@ -1,0 +1,55 @@
+"""The command line. Each command is the function `command` of the module of its name."""
+
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from seatbeat.cli.output import complain
+from seatbeat.errors import SeatbeatError
+
+COMMANDS = (
+    "demo", "flash", "scan", "board", "record", "monitor", "beats", "analyze", "apex",
+    "calibrate", "fit", "validate", "tree", "recordings", "export",
+)  # fmt: skip
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """The application with the given commands. `command` may be a Typer of subcommands."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_top)
+    for name in names:
+        command = import_module(f"seatbeat.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def _top() -> None:
+    """Heart rate, rhythm and cuff-calibrated blood pressure, with how far each can be trusted.
+
+    Example: seatbeat demo
+    """
+
+
+def main() -> None:
+    """Run one command; what the user can mend ends in one line and status 1."""
+    chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    try:
+        build_app(chosen or COMMANDS)(prog_name="seatbeat")
+    except SeatbeatError as error:
+        complain(error)
+        sys.exit(1)
+    except BrokenPipeError:
+        # The reader has seen enough. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

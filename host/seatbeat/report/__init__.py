@@ -1,0 +1,1 @@
+"""Self-contained HTML reports. Each module draws the sections of one command."""

@@ -1,0 +1,16 @@
+"""The parts of the build that pyproject.toml cannot state: three source roots and the C kernels."""
+
+from setuptools import find_packages, setup
+
+ROOTS = {"seatbeat": "host/seatbeat", "shared_dsp": "shared_dsp", "seatbeat_firmware": "firmware"}
+
+setup(
+    package_dir=ROOTS,
+    packages=[
+        *ROOTS,
+        *(f"{name}.{sub}" for name, folder in ROOTS.items() for sub in find_packages(folder)),
+    ],
+    package_data={
+        "": ["*.css", "*.csv", "*.html", "*.js", "*.mjs", "*.svg", "py.typed", "schema/*/*.sql"]
+    },
+)

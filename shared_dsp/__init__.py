@@ -1,0 +1,1 @@
+"""Streaming signal processing and the wire format. Runs unchanged on ulab and NumPy; no I/O."""

@@ -1,0 +1,16 @@
+"""`python -m tests.benchmarks [NAME...]` prints the `figures()` of each `bench_NAME.py`."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+
+found = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+print("| Work | seatbeat | Peer or budget | Ratio | Target |\n| --- | --- | --- | --- | --- |")
+for name in sys.argv[1:] or found:
+    print(f"measuring {name}", file=sys.stderr)
+    for f in import_module(f"tests.benchmarks.bench_{name}").figures():
+        print(
+            f"| {f.work} | {f.value:,.4g} {f.unit} | {f.peer}: {f.peer_value:,.4g} {f.unit} "
+            f"| {f.value / f.peer_value:.2f} | {f.target} |",
+            flush=True,
+        )
