@@ -1,0 +1,1 @@
+"""The optical pulse: its arrival after the R peak, and its shape."""

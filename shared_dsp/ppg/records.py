@@ -1,0 +1,19 @@
+"""The record that the PPG yields."""
+
+from collections import namedtuple
+
+# Means over five clean pulses in a row. `time_us` is the steepest rise of the last one.
+Pulse = namedtuple(
+    "Pulse",
+    (
+        "time_us",
+        "pat_100us",  # R peak to the steepest rise, or NO_PAT
+        "crest_100us",  # steepest rise to the peak
+        "rise_100us",  # foot to peak: Ts
+        "fall_100us",  # peak to the next foot: Td
+        "height_mlog",  # foot to peak, Vp, as 1000 ln of the channel's unit
+        "hd_permyriad",  # harmonic distortion: power above the fundamental over power at it
+    ),
+)
+PULSE_LAYOUT = "<HHHHhH"
+NO_PAT = 0  # there are no beats to time the pulses from
