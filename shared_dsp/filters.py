@@ -1,0 +1,122 @@
+"""Streaming linear-phase filters that allocate little and take blocks of any length.
+
+They are all FIR: a recursive filter needs `ulab.scipy`, which not every image has, and loses
+digits in 32-bit floats. Each acts as if its first sample had always been there, so an offset
+causes no start-up step.
+"""
+
+import math
+
+from .arrays import FLOAT, np
+
+
+class History:
+    """The newest block of a stream and the `keep` samples before it, addressed by sample count.
+
+    Before sample 0 the stream repeats its first value. The buffer grows to the largest block
+    seen and is then reused. `values[index - start]` is the cheap way to one sample: indexing a
+    ulab array allocates 128 bytes.
+    """
+
+    def __init__(self, keep: int) -> None:
+        self.keep = keep
+        self.start = -keep
+        self.end = 0
+        self._buffer = np.zeros(keep + 1, dtype=FLOAT)
+        self.values = memoryview(self._buffer)
+
+    def append(self, samples: np.ndarray) -> None:
+        count = len(samples)
+        if not count:
+            return
+        keep, old, held = self.keep, self.values, self.end - self.start
+        if keep + count > len(old):
+            self._buffer = np.zeros(keep + count, dtype=FLOAT)
+            self.values = memoryview(self._buffer)
+        if self.end:
+            self.values[:keep] = old[held - keep : held]
+        else:
+            self._buffer += samples[0]
+        # Assigning to a slice would make ulab copy the block first.
+        newest = self._buffer[keep : keep + count]
+        newest *= 0.0
+        newest += samples
+        self.start = self.end - keep
+        self.end += count
+
+    def view(self, start: int, end: int) -> np.ndarray:
+        """Samples `start` to `end`, exclusive. Not a copy: the next `append` overwrites it."""
+        if start < self.start or end > self.end:
+            raise IndexError("outside the history")
+        return self._buffer[start - self.start : end - self.start]
+
+
+class Fir:
+    """One output per input. With symmetric taps, output k is centred on input k - `delay`."""
+
+    def __init__(self, taps: np.ndarray) -> None:
+        self.delay = (len(taps) - 1) // 2
+        self._taps = taps
+        self._history = History(len(taps) - 1)
+
+    def push(self, samples: np.ndarray) -> np.ndarray:
+        if not len(samples):
+            return samples
+        history = self._history
+        history.append(samples)
+        full = np.convolve(history.view(history.start, history.end), self._taps)
+        return full[history.keep : history.keep + len(samples)]
+
+
+class Decimator:
+    """Low-pass and keep one sample in `factor`. Output k is centred on input k * factor - `delay`.
+
+    The filter is `order` running means of `factor` samples, whose zeros lie on all that would
+    alias to 0 Hz. At a quarter of the output rate each order passes 0.9 of the signal and about
+    0.3 of its alias. Each order allocates one output block.
+    """
+
+    def __init__(self, factor: int, order: int = 3) -> None:
+        self.factor = factor
+        self.delay = (order - 2) * (factor - 1) / 2
+        taps = np.ones(1, dtype=FLOAT)
+        for _ in range(order):
+            taps = np.convolve(taps, np.ones(factor, dtype=FLOAT) / factor)
+        padded = np.zeros(order * factor, dtype=FLOAT)
+        padded[order - 1 :] = taps
+        self._phases = [padded[k * factor : (k + 1) * factor] for k in range(order)]
+        self._history = History(order * factor - 1)
+
+    def push(self, samples: np.ndarray) -> np.ndarray:
+        factor, phases, history = self.factor, self._phases, self._history
+        done = history.end // factor
+        history.append(samples)
+        count = history.end // factor - done
+        if not count:
+            return np.zeros(0, dtype=FLOAT)
+        rows = count + len(phases) - 1
+        end = (done + count) * factor
+        frames = history.view(end - rows * factor, end).reshape((rows, factor))
+        output = np.dot(frames[:count], phases[0])
+        for k in range(1, len(phases)):
+            output += np.dot(frames[k : k + count], phases[k])
+        return output
+
+
+def lowpass(rate_hz: float, cutoff_hz: float, span_s: float) -> np.ndarray:
+    """An odd number of Hann-windowed taps over `span_s`, with a gain of exactly 1 at 0 Hz.
+
+    The gain is 1/2 at the cutoff, and the transition reaches about 1.5 / span_s Hz to each side.
+    """
+    half = round(span_s * rate_hz / 2)
+    step = 2 * math.pi * cutoff_hz / rate_hz
+    taps = np.zeros(2 * half + 1, dtype=FLOAT)
+    for k in range(half + 1):
+        sinc = math.sin(step * k) / k if k else step
+        taps[half + k] = taps[half - k] = sinc * (1 + math.cos(math.pi * k / (half + 1)))
+    return taps / np.sum(taps)
+
+
+def bandpass(rate_hz: float, low_hz: float, high_hz: float, span_s: float) -> np.ndarray:
+    """The difference of two `lowpass` filters, so with no gain at all at 0 Hz."""
+    return lowpass(rate_hz, high_hz, span_s) - lowpass(rate_hz, low_hz, span_s)
