@@ -5,6 +5,7 @@ from setuptools import find_packages, setup
 ROOTS = {"seatbeat": "host/seatbeat", "shared_dsp": "shared_dsp", "seatbeat_firmware": "firmware"}
 
 setup(
+    cffi_modules=["c_ext/build.py:builder"],
     package_dir=ROOTS,
     packages=[
         *ROOTS,

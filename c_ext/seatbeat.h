@@ -1,0 +1,90 @@
+/* seatbeat's numerical kernels. They keep no state, so any thread may call any of them.
+ * build.py hands this file to cffi, so it holds plain declarations only. */
+#ifndef SEATBEAT_H
+#define SEATBEAT_H
+
+#include <stddef.h>
+
+typedef enum {
+    SB_OK,
+    SB_INVALID,    /* an argument is out of range or out of order */
+    SB_NOT_FINITE, /* NaN or infinity, in the input or from overflow */
+    SB_TOO_SHORT,  /* too few points for the fit */
+    SB_FLAT,       /* a spectrum without power, or without any shape */
+    SB_SINGULAR    /* the points do not determine every coefficient */
+} sb_status;
+
+/* ---- Polynomials ---- */
+
+enum { SB_MAX_DEGREE = 5 };
+
+/* The sum of coefficients[k] * t^k, with t = (x - centre) / scale. */
+typedef struct {
+    int degree;
+    double centre, scale;
+    double coefficients[SB_MAX_DEGREE + 1];
+} sb_polynomial;
+
+/* Some values of x, ascending. */
+typedef struct {
+    int count;
+    double at[SB_MAX_DEGREE];
+} sb_points;
+
+/* Least squares, on an axis that maps the span of x to [-1, 1]. */
+sb_status sb_polynomial_fit(const double *x, const double *y, size_t count, int degree,
+                            sb_polynomial *fit);
+
+/* The inflection points of a fit that lie inside the span it was fitted on. */
+sb_points sb_inflections(const sb_polynomial *fit);
+
+/* ---- From a spectrum to the gradients of tangent (Fujita et al. 2025) ----
+ * Curves give log10 power, and x is log10 Hz, unless a comment says otherwise. */
+
+typedef struct {
+    sb_polynomial curve;        /* the IPCM curve */
+    sb_points inflections;      /* IP1-3 */
+    sb_points intersections;    /* IT1-2 */
+    sb_polynomial residual;     /* through the absolute residuals of the curve */
+    sb_points minima, maxima;   /* of `residual`: the trajectory frequencies */
+    sb_polynomial middle;       /* the line through the absolute residuals; x is Hz */
+    sb_polynomial high, low;    /* the lines through those above and below it; x is Hz */
+    double olr_low_hz, olr_high_hz;
+} sb_landmarks;
+
+typedef enum { SB_DOUBLE_TANGENT, SB_INFLECTION_TANGENT, SB_LINE } sb_construction;
+
+typedef struct {
+    double gradient;
+    double intercept; /* the tangent is gradient * x + intercept */
+    sb_construction construction;
+    int retries;            /* 0 with the nominal outer end, 1 with L1 or U1, 2 with L2 or U2 */
+    double low_hz, high_hz; /* the first and last bin fitted: LSR or USR */
+    sb_polynomial curve;    /* the best approximation curve */
+    sb_polynomial line;     /* the least-squares line over the same bins */
+} sb_tangent;
+
+typedef struct {
+    sb_status status; /* the rest holds only with SB_OK */
+    sb_tangent ltm, stm;
+    sb_landmarks landmarks;
+} sb_gradients;
+
+/* `power` holds `spectra` rows of `bins` values, and `results` one place for each row. The return
+ * code speaks of `frequency_hz`, which must ascend and have at most 256 bins in 0.006-0.08 Hz. */
+sb_status sb_find_gradients(const double *frequency_hz, size_t bins, const double *power,
+                            size_t spectra, sb_gradients *results);
+
+/* ---- The quartic surface ----
+ * Terms go by total degree, then by falling power of x: 1, x, y, x^2, xy, y^2, x^3 ... y^4. */
+
+enum { SB_SURFACE_TERMS = 15 };
+
+/* Minimises the squared error plus `ridge` times the squares of all coefficients but the first. */
+sb_status sb_surface_fit(const double *x, const double *y, const double *z, size_t count,
+                         double ridge, double *coefficients);
+
+void sb_surface_evaluate(const double *coefficients, const double *x, const double *y,
+                         size_t count, double *z);
+
+#endif

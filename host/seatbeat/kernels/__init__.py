@@ -1,0 +1,1 @@
+"""Typed wrappers of the C kernels. They need NumPy and nothing heavier."""
