@@ -1,0 +1,40 @@
+"""How large a file may be. All are far above real use, and past them we refuse at once."""
+
+from seatbeat.errors import SeatbeatError
+
+DAY_S = 86_400
+MAX_DURATION_S = 31 * DAY_S
+MAX_SAMPLES = 5_000_000_000  # of one channel: a week at 8 kHz
+MAX_RATE_HZ = 384_000
+MAX_CHANNELS = 512
+MAX_BEATS = 5_000_000
+MAX_HEADER_BYTES = 4_000_000
+MAX_LINE_CHARS = 16_000_000  # a week of RR intervals on one line takes half
+MAX_TEXT_BYTES = 64_000_000_000
+MAX_TABLE_BYTES = 20_000_000  # cohorts, cuff logs and trees, which are held in memory
+MAX_TABLE_ROWS = 200_000
+
+
+def check_duration(duration_s: float) -> None:
+    if duration_s > MAX_DURATION_S:
+        raise SeatbeatError(
+            f"it spans {duration_s / DAY_S:,.0f} days and the limit is "
+            f"{MAX_DURATION_S // DAY_S}; check its rate and times, or split it"
+        )
+
+
+def check_waveform(length: int, rate_hz: float) -> None:
+    if not 0 < rate_hz <= MAX_RATE_HZ:
+        raise SeatbeatError(
+            f"a rate of {rate_hz:g} Hz is not above 0 and up to {MAX_RATE_HZ} Hz; "
+            "give the true one with --rate"
+        )
+    if length <= 0:
+        raise SeatbeatError("it holds no samples; export it again")
+    check_count(length, MAX_SAMPLES, "samples in a channel")
+    check_duration(length / rate_hz)
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise SeatbeatError(f"it has over {limit:,} {what}, which is the limit; split it")

@@ -1,0 +1,39 @@
+"""Names of columns and channels, however they are spelled."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_LISTED = 12
+_SHOWN_CHARS = 40
+
+
+def plain(text: str) -> str:
+    """`text` in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("μ", "u").casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(name: str) -> list[str]:
+    """The plain words of a name, less any unit in brackets: `rrInterval (ms)` has two."""
+    bare = _BRACKETED.sub(" ", name).strip() or name
+    return re.findall(r"[^\W_]+", plain(_WORD_START.sub(" ", bare)))
+
+
+def unit_of(name: str) -> str:
+    """The unit in a name's brackets, as it is written."""
+    found = _BRACKETED.search(name)
+    return found[1].strip() if found else ""
+
+
+def shown(text: str) -> str:
+    """A piece of a file, quoted and short enough for a message."""
+    return repr(text if len(text) <= _SHOWN_CHARS else text[:_SHOWN_CHARS] + "…")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Numbered names for a message."""
+    items = [f"{i} {shown(name)}" if name else str(i) for i, name in enumerate(names[:_LISTED], 1)]
+    return ", ".join(items) + (f" and {len(names) - _LISTED} more" if names[_LISTED:] else "")

@@ -1,0 +1,136 @@
+"""WFDB records, read by the wfdb library once the header is known to match its files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import wfdb
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import limits
+from seatbeat.files.channels import Blocks, recording_of
+from seatbeat.files.options import ReadOptions
+from seatbeat.recording import Channel, Floats, Recording
+
+BLOCK_SAMPLES = 1 << 20  # of all signals together, which wfdb decodes to get at one
+_BYTES_PER_SAMPLE = {
+    "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
+    "212": 3 / 2, "310": 4 / 3, "311": 4 / 3,
+}  # fmt: skip
+_FLAC_FORMATS = ("508", "516", "524")
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    limits.check_count(path.stat().st_size, limits.MAX_HEADER_BYTES, "bytes of header")
+    record = str(path.absolute().with_suffix(""))
+    with _damage("its header"):
+        header = wfdb.rdheader(record)
+        limits.check_count(header.n_sig, limits.MAX_CHANNELS, "channels")
+        frames = _frames(header, path.parent)
+        layout = header
+        if isinstance(header, wfdb.MultiRecord):
+            first = next(name for name in header.seg_name if name != "~")
+            layout = wfdb.rdheader(str(path.parent.absolute() / first))
+    block_frames = max(1, BLOCK_SAMPLES // sum(layout.samps_per_frame))
+    # wfdb can read only whole a record of unstated length, or one coded as differences.
+    whole = not header.sig_len or "8" in layout.fmt
+    if whole:
+        limits.check_count(frames, 16 * block_frames, "frames that can only be read whole")
+        block_frames = frames
+    channels = []
+    for index, per_frame in enumerate(layout.samps_per_frame):
+        length = frames * per_frame
+        piece = partial(_read_piece, record, index, per_frame, whole)
+        name, unit = layout.sig_name[index] or "", layout.units[index] or ""
+        blocks = Blocks(piece, length, block_frames * per_frame)
+        channels.append(Channel(name, "other", header.fs * per_frame, length, unit, blocks))
+    recording = recording_of(path.name, channels, options)
+    synthetic = any(line.casefold().startswith("synthetic") for line in header.comments)
+    return replace(recording, started=header.base_datetime, synthetic=synthetic)
+
+
+def _read_piece(
+    record: str, index: int, per_frame: int, whole: bool, start: int, stop: int
+) -> Floats:
+    with _damage(f"a signal file of {Path(record).name}.hea"):
+        piece = wfdb.rdrecord(
+            record,
+            sampfrom=start // per_frame,
+            sampto=None if whole else stop // per_frame,
+            channels=[index],
+            smooth_frames=False,
+        )
+        if piece.e_p_signal is None:  # no segment of this stretch has the signal
+            return np.full(stop - start, np.nan)
+        return np.asarray(piece.e_p_signal[0], dtype=np.float64)
+
+
+def _frames(header: Any, folder: Path) -> int:
+    """The record's length, after checking that its files hold that much."""
+    if isinstance(header, wfdb.MultiRecord):
+        for name, length in zip(header.seg_name, header.seg_len, strict=True):
+            if name != "~" and length:
+                segment = wfdb.rdheader(str(folder.absolute() / name))
+                _check_length(name, _frames_held(segment, folder), length)
+        return int(sum(header.seg_len))
+    if not header.n_sig:
+        raise SeatbeatError("this WFDB record has no signals; choose one that has")
+    if len(header.file_name or ()) != header.n_sig:
+        raise SeatbeatError(f"its header does not list {header.n_sig} signals; fetch it again")
+    held = _frames_held(header, folder)
+    _check_length("its signal file", held, header.sig_len or 0)
+    return int(header.sig_len or held)
+
+
+def _check_length(what: str, held: int, promised: int) -> None:
+    if held < promised:
+        raise SeatbeatError(
+            f"{what} is truncated: the header promises {promised:,} samples a signal and it "
+            f"holds {held:,}; fetch it again"
+        )
+
+
+def _frames_held(header: Any, folder: Path) -> int:
+    held = []
+    for name in dict.fromkeys(header.file_name):
+        signals = [i for i, other in enumerate(header.file_name) if other == name]
+        coding, offset = header.fmt[signals[0]], header.byte_offset[signals[0]] or 0
+        per_frame = [header.samps_per_frame[i] for i in signals]
+        file = folder / name
+        if not file.is_file():
+            raise SeatbeatError(f"its signal file {name} is missing; put it beside the header")
+        if coding in _FLAC_FORMATS:
+            held.append((_flac_length(file) - offset) // per_frame[0])
+        elif coding in _BYTES_PER_SAMPLE:
+            samples = int((file.stat().st_size - offset) / _BYTES_PER_SAMPLE[coding])
+            held.append(samples // sum(per_frame))
+        else:
+            raise SeatbeatError(f"WFDB signal format {coding} is unknown; convert it to format 16")
+    return max(0, min(held))
+
+
+def _flac_length(file: Path) -> int:
+    """The length that a FLAC file states, once its last sample is seen to be there."""
+    import soundfile
+
+    with _damage(f"its signal file {file.name}"), soundfile.SoundFile(file) as sound:
+        sound.seek(-1, soundfile.SEEK_END)
+        sound.read(1)
+        return int(sound.frames)
+
+
+@contextmanager
+def _damage(what: str) -> Iterator[None]:
+    """wfdb reports a bad file with whatever error its parser happens to meet."""
+    try:
+        yield
+    except (SeatbeatError, OSError):
+        raise
+    except Exception as error:
+        raise SeatbeatError(
+            f"{what} is damaged or truncated ({str(error)[:80]}); fetch it again"
+        ) from error
