@@ -52,20 +52,24 @@ class History:
 
 
 class Fir:
-    """One output per input. With symmetric taps, output k is centred on input k - `delay`."""
+    """One output per input. With symmetric taps, output k is centred on input k - `delay`.
 
-    def __init__(self, taps: np.ndarray) -> None:
+    `history` holds the input, and at least `keep` samples before the newest block.
+    """
+
+    def __init__(self, taps: np.ndarray, keep: int = 0) -> None:
         self.delay = (len(taps) - 1) // 2
         self._taps = taps
-        self._history = History(len(taps) - 1)
+        self.history = History(max(keep, len(taps) - 1))
 
     def push(self, samples: np.ndarray) -> np.ndarray:
         if not len(samples):
             return samples
-        history = self._history
+        history, overlap = self.history, len(self._taps) - 1
+        start = history.end - overlap
         history.append(samples)
-        full = np.convolve(history.view(history.start, history.end), self._taps)
-        return full[history.keep : history.keep + len(samples)]
+        full = np.convolve(history.view(start, history.end), self._taps)
+        return full[overlap : overlap + len(samples)]
 
 
 class Decimator:

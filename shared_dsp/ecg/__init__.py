@@ -1,0 +1,1 @@
+"""Finds heartbeats in a streaming ECG."""

@@ -1,0 +1,95 @@
+"""The principal axis of the heart rate's Lorenz plot over sliding windows (Fujita 2025)."""
+
+import math
+from array import array
+
+from .records import AFTER_GAP, NO_ANGLE, PREMATURE, Angle, Beat
+
+STEP_US = 3_000_000
+SHORT_STEPS, LONG_STEPS = 10, 120  # θi over 30 s, θ0 over 360 s
+FEWEST_PAIRS = 8
+SHORTEST_RR_US, LONGEST_RR_US = 200_000, 3_000_000
+
+# Rates are whole 64ths of a beat a minute, counted from 120. So sliding sums never drift, every
+# machine gets the same ones, and those of one step fit 32 bits even at 300 beats a minute.
+_RATE_TIMES_US = 64 * 60_000_000
+_CENTRE = 64 * 120
+_SUMS = 5  # of 1, x, y, x² - y² and xy
+
+
+def relative_angle(theta_i: float, theta_0: float, half_turn: float = 180) -> float:
+    """θi-0, wrapped into [-90°, 90°): an axis has no direction. Also takes arrays."""
+    return (theta_i - theta_0 + half_turn / 2) % half_turn - half_turn / 2
+
+
+class AngleStream:
+    """Appends an Angle to `angles` at each multiple of 3 s, unless the 360 s before hold no pair.
+
+    A pair is two successive normal intervals, and counts in a window that holds all three beats.
+    """
+
+    def __init__(self) -> None:
+        self.angles: list = []
+        self._step = 0  # the one now open
+        self._end_us = STEP_US
+        self._ring = array("i", bytes(4 * _SUMS * LONG_STEPS))  # by the step of a pair's first beat
+        self._short = [0] * _SUMS
+        self._long = [0] * _SUMS
+        self._last_us: int | None = None  # of the last beat, if an interval may start there
+        self._last_step = 0
+        self._rate: int | None = None  # of the last interval, if it was normal
+        self._rate_step = 0
+
+    def push(self, beat: Beat) -> None:
+        time_us, _, flags, _ = beat
+        if time_us >= self._end_us:
+            self.advance(time_us)
+        rate = None
+        if self._last_us is not None and not flags & (AFTER_GAP | PREMATURE):
+            rr_us = time_us - self._last_us
+            if SHORTEST_RR_US <= rr_us <= LONGEST_RR_US:
+                rate = (_RATE_TIMES_US + rr_us // 2) // rr_us - _CENTRE
+                if self._rate is not None:
+                    self._add(self._rate, rate)
+        self._rate, self._rate_step = rate, self._last_step
+        self._last_us = None if flags & PREMATURE else time_us
+        self._last_step = self._step
+
+    def advance(self, time_us: int) -> None:
+        """Close the steps up to `time_us`. Every beat before it must have been pushed."""
+        while time_us >= self._end_us:
+            if self._long[0]:
+                self.angles.append(Angle(self._end_us, _axis(self._short), _axis(self._long)))
+                self._step += 1
+                self._forget()
+            else:
+                self._step = time_us // STEP_US
+            self._end_us = (self._step + 1) * STEP_US
+
+    def _add(self, x: int, y: int) -> None:
+        squares, product = x * x - y * y, x * y
+        slot = self._rate_step % LONG_STEPS * _SUMS
+        for sums, at in ((self._ring, slot), (self._short, 0), (self._long, 0)):
+            sums[at] += 1
+            sums[at + 1] += x
+            sums[at + 2] += y
+            sums[at + 3] += squares
+            sums[at + 4] += product
+
+    def _forget(self) -> None:
+        ring, short, long = self._ring, self._short, self._long
+        recent = (self._step - SHORT_STEPS) % LONG_STEPS * _SUMS
+        oldest = self._step % LONG_STEPS * _SUMS
+        for k in range(_SUMS):
+            short[k] -= ring[recent + k]
+            long[k] -= ring[oldest + k]
+            ring[oldest + k] = 0
+
+
+def _axis(sums: list) -> int:
+    """Half of atan2(2 cov, var_x - var_y), in hundredths of a degree."""
+    count, x, y, squares, product = sums
+    if count < FEWEST_PAIRS:
+        return NO_ANGLE
+    rise, run = 2 * (count * product - x * y), count * squares - x * x + y * y
+    return round(math.atan2(rise, run) * (9000 / math.pi)) if rise or run else NO_ANGLE

@@ -1,0 +1,57 @@
+"""Flags beats that come early, from their timing alone."""
+
+from .records import AFTER_GAP, PREMATURE, Beat
+
+# A beat is premature when its interval is short by the tolerance: a multiple of the usual step
+# between normal intervals, so that deep breathing is not taken for ectopy. In thousandths.
+STEPS_TOLERATED = 4
+LEAST_TOLERANCE, MOST_TOLERANCE = 120, 200
+LONGEST_RUN = 6  # more early beats in a row are a new rate
+
+
+class PrematureFlagger:
+    """Judges each beat as it comes. All sums are in integers, so every machine agrees."""
+
+    def __init__(self) -> None:
+        self._last_us: int | None = None
+        self._usual_ms = 0  # running mean of the normal intervals
+        self._normal_ms = 0  # the last of them
+        self._early_ms = 0  # the last premature interval
+        self._step = MOST_TOLERANCE // STEPS_TOLERATED
+        self._run = 0
+
+    def push(self, beat: Beat) -> Beat:
+        """The same beat, with PREMATURE set if it is."""
+        time_us, source, flags, quality = beat
+        last_us, self._last_us = self._last_us, time_us
+        if last_us is None or flags & AFTER_GAP:
+            self._usual_ms = self._run = 0
+        elif self._is_early((time_us - last_us) // 1000 or 1):
+            return Beat(time_us, source, flags | PREMATURE, quality)
+        return beat
+
+    def _is_early(self, rr_ms: int) -> bool:
+        usual, normal = self._usual_ms, self._normal_ms
+        if not usual or self._run == LONGEST_RUN:
+            self._usual_ms = self._normal_ms = rr_ms
+            self._run = 0
+            return False
+        shortfall = 1000 - 1000 * rr_ms // (normal if normal < usual else usual)
+        if shortfall > LEAST_TOLERANCE and (
+            shortfall > MOST_TOLERANCE or shortfall > STEPS_TOLERATED * self._step
+        ):
+            self._run += 1
+            self._early_ms = rr_ms
+            return True
+        if self._run:
+            # In bigeminy the only sign of the sinus rate is the early beat and its pause together.
+            if self._run == 1:
+                rr_ms = (rr_ms + self._early_ms) // 2
+            self._run = 0
+        else:
+            step = 1000 * abs(rr_ms - normal) // normal
+            self._step += ((step if step < 100 else 100) - self._step + 4) // 8
+        self._normal_ms = rr_ms
+        # A pause or a missed beat must not make the beats after it look early.
+        self._usual_ms += ((rr_ms if 2 * rr_ms < 3 * usual else usual * 3 // 2) - usual) // 4
+        return False

@@ -1,0 +1,1 @@
+"""Scripts that measure accuracy on the public recordings: `python -m tests.accuracy.NAME`."""
