@@ -13,22 +13,19 @@ from seatbeat.files.options import ReadOptions
 from seatbeat.recording import Channel, ChannelKind, Floats, Recording
 
 # Tried in order on each word of a name, so that "ECG quality" and "EMG II" are no ECG.
-_KINDS: tuple[tuple[ChannelKind, re.Pattern[str]], ...] = tuple(
-    (kind, re.compile(pattern))
-    for kind, pattern in (
-        (
-            "other",
-            "eeg|emg|eog|eda|gsr|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
-            "|acc|accel|gyro|hr|bpm|rate|quality|status|flag|flags|marker|markers|event|events"
-            "|peak|peaks|annotation|annotations|ambient|battery|off|sbp|dbp|rr",
-        ),
-        ("ecg", "ecg|ekg|экг|electrocardiogram|elektrokardiogramm|心电图?|心電図"),
-        ("mic", "apw|4sr|mic|microphone|sound|audio"),
-        ("pcg", "pcg|phono|phonocardiogram"),
-        ("ppg", "ppg|pleth|plethysmogram|photoplethysmogram|bvp"),
-        ("pressure", "abp|art|bp|aobp|ibp|fap|rebap|pressure"),
-        ("ecg", "i|ii|iii|avr|avl|avf|v|mli|mlii|mliii|ml|mcl|cm|cc|cs|mv|dii|lead|ableitung"),
-    )
+_KINDS: tuple[tuple[ChannelKind, str], ...] = (
+    (
+        "other",
+        "eeg|emg|eog|eda|gsr|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
+        "|acc|accel|gyro|hr|bpm|rate|quality|status|flag|flags|marker|markers|event|events"
+        "|peak|peaks|annotation|annotations|ambient|battery|off|sbp|dbp|rr",
+    ),
+    ("ecg", "(raw)?ecg[a-z]*|ekg|экг|electrocardiogram|elektrokardiogramm|心电图?|心電図"),
+    ("mic", "apw|4sr|mic|microphone|sound|audio"),
+    ("pcg", "pcg|phono|phonocardiogram"),
+    ("ppg", "ppg|pleth|plethysmogram|photoplethysmogram|bvp"),
+    ("pressure", "abp|art|bp|aobp|ibp|fap|rebap|pressure"),
+    ("ecg", "i|ii|iii|avr|avl|avf|v|mli|mlii|mliii|ml|mcl|cm|cc|cs|mv|dii|lead|ableitung"),
 )
 
 
@@ -38,7 +35,10 @@ def kind_of(name: str) -> ChannelKind | None:
     stems = {*parts, *(part.rstrip("0123456789") for part in parts)}
     if len(parts) > 1 or parts == ["mv"]:  # beside another word these are units, not leads
         stems -= {"v", "mv", "cm", "ml", "cc"}
-    return next((kind for kind, known in _KINDS if any(map(known.fullmatch, stems))), None)
+    for kind, known in _KINDS:
+        if any(re.fullmatch(known, stem) for stem in stems):
+            return kind
+    return None
 
 
 def find(names: Sequence[str], wanted: str) -> int:

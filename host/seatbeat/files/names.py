@@ -6,6 +6,10 @@ from collections.abc import Sequence
 
 _BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_LAST_UNIT = re.compile(
+    r"(?:[ _,/-]|\bin )(mmhg|kpa|bpm|[mnuµμ]?(?:s|v|secs?)|(?:milli|micro|nano)?seconds?)$",
+    re.IGNORECASE,
+)
 _LISTED = 12
 _SHOWN_CHARS = 40
 
@@ -23,9 +27,27 @@ def words(name: str) -> list[str]:
 
 
 def unit_of(name: str) -> str:
-    """The unit in a name's brackets, as it is written."""
-    found = _BRACKETED.search(name)
+    """The unit in a name's brackets or at its end, as it is written."""
+    found = _BRACKETED.search(name) or _LAST_UNIT.search(name)
     return found[1].strip() if found else ""
+
+
+def matching(names: Sequence[str], aliases: Sequence[str]) -> list[int]:
+    """The indices of the names that match the first alias to match any.
+
+    `Length (m)` matches `length_m`, and failing that `length`, as `SYS mmHg` matches `sys`.
+    """
+    whole = [_letters(name) for name in names]
+    bare = [_letters(_LAST_UNIT.sub("", _BRACKETED.sub("", name))) for name in names]
+    for spellings in (whole, bare):
+        for alias in map(_letters, aliases):
+            if alias in spellings:
+                return [index for index, spelling in enumerate(spellings) if spelling == alias]
+    return []
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, plain(name)))
 
 
 def shown(text: str) -> str:

@@ -1,0 +1,254 @@
+"""Tables with named columns, such as cohorts, cuff logs and arterial trees.
+
+    table = read_table(path, options, key=("sbp", "systolic"))
+    sbp, taken = table.numbers("sbp", "systolic"), table.dates()
+    readings = [(taken.need(row), sbp.need(row)) for row in table.rows]
+
+Asking for a column raises what is wrong with the whole file, and asking for a cell what is wrong
+with that row, so a caller can name a bad row and go on.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import cells, dates, limits
+from seatbeat.files.names import listed, matching, shown, unit_of
+from seatbeat.files.options import DecimalMark, ReadOptions
+from seatbeat.files.text import naming, open_text
+
+T = TypeVar("T")
+
+DELIMITERS = (";", "\t", ",", "|", cells.SPACES)
+TITLE_LINES = 200  # the header is looked for among so many
+_MOMENT_NAMES = (
+    "datetime", "date time", "date and time", "timestamp", "measurement date time",
+    "measured at", "taken at", "taken", "datum uhrzeit", "datum zeit", "zeitpunkt", "zeitstempel",
+    "date heure", "fecha y hora",
+)  # fmt: skip
+_DAY_NAMES = (
+    "date", "measurement date", "start date", "datum", "messdatum", "fecha", "data", "dato",
+    "дата", "日付", "日期", "day",
+)  # fmt: skip
+_TIME_NAMES = (
+    "time", "measurement time", "time of day", "start time", "zeit", "uhrzeit", "messzeit",
+    "heure", "hora", "ora", "tijd", "tid", "czas", "godzina", "время", "時刻", "时间",
+)  # fmt: skip
+
+
+class Row(NamedTuple):
+    line: int  # in the file, from 1
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Column(Generic[T]):
+    """One column's values. An optional column that the file lacks has no name and no values."""
+
+    table: "Table"
+    name: str | None
+    expected: str  # what a cell should hold, for messages
+    text: Callable[[Row], str]
+    parse: Callable[[str], T | None]
+
+    @property
+    def unit(self) -> str:
+        """The unit that the header gives, as it is written."""
+        return unit_of(self.name or "")
+
+    def __getitem__(self, row: Row) -> T | None:
+        """The value in `row`, or `None` for an empty cell."""
+        if len(row.cells) > len(self.table.names):
+            raise self.table.error(
+                row, "it has more cells than the header; quote those that hold the delimiter"
+            )
+        text = self.text(row)
+        value = self.parse(text) if text else None
+        if value is None and not cells.is_missing(text):
+            raise self.table.error(
+                row, f"{self.name} is {shown(text)}, which is not {self.expected}; correct it"
+            )
+        return value
+
+    def need(self, row: Row) -> T:
+        """The value in `row`, which may not be empty."""
+        value = self[row]
+        if value is None:
+            raise self.table.error(row, f"{self.name or 'a value'} is empty; fill it in")
+        return value
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under a header, in the file's order, less blank, comment and duplicate ones."""
+
+    path: Path
+    names: tuple[str, ...]
+    rows: tuple[Row, ...]
+    delimiter: str
+    options: ReadOptions
+
+    def texts(self, *aliases: str, required: bool = True) -> Column[str]:
+        return self._column(aliases, required, "text", str)
+
+    def numbers(self, *aliases: str, required: bool = True) -> Column[float]:
+        decimal = self._decimal
+
+        def finite(text: str) -> float | None:
+            value = cells.number(text, decimal)
+            return value if value is not None and math.isfinite(value) else None
+
+        return self._column(aliases, required, f"a number with a decimal {decimal}", finite)
+
+    def dates(self) -> Column[datetime]:
+        """Each row's date and time, from one column of a usual name or from two."""
+        whole = self._index(_MOMENT_NAMES)
+        parts = [self._index(_DAY_NAMES), self._index(_TIME_NAMES)] if whole is None else [whole]
+        indices = [index for index in parts if index is not None] or self._dated_columns()
+        if not indices:
+            raise self._lacks(("date",))
+
+        def text(row: Row) -> str:
+            first, *rest = (_cell(row, index) for index in indices)
+            if dates.is_moment(first) and not (rest and re.search(r"\b0?0:00(:00)?$", first)):
+                return first
+            day = re.sub(r"[ T]0?0:00(:00)?$", "", first)  # a spreadsheet's date without a time
+            return " ".join([day, *(re.sub(r"^(\d\d?)\.", r"\1:", t) for t in rest)]).strip()
+
+        with naming(self.path):
+            order = self.options.date_order or dates.date_order(map(text, self.rows))
+
+        def parse(text: str) -> datetime | None:
+            count = cells.number(text, "comma" if "," in text else "point")
+            return dates.moment(text, order) if count is None else dates.counted_moment(count)
+
+        name = " and ".join(self.names[index] for index in indices)
+        return Column(self, name, "a date with a time, such as 2024-10-05 20:35", text, parse)
+
+    def error(self, row: Row, problem: str) -> SeatbeatError:
+        """An error that names the file and the row's line."""
+        return SeatbeatError(f"{self.path}, line {row.line}: {problem}")
+
+    def _column(
+        self, aliases: Sequence[str], required: bool, what: str, parse: Callable[[str], T | None]
+    ) -> Column[T]:
+        index = self._index(aliases)
+        if index is not None:
+            return Column(self, self.names[index], what, lambda row: _cell(row, index), parse)
+        if required:
+            raise self._lacks(aliases)
+        return Column(self, None, what, lambda row: "", parse)
+
+    def _index(self, aliases: Sequence[str]) -> int | None:
+        found = matching(self.names, aliases)
+        if len({tuple(_cell(row, index) for row in self.rows) for index in found}) > 1:
+            raise SeatbeatError(
+                f"{self.path}: columns {found[0] + 1} and {found[1] + 1} are both called "
+                f"{shown(self.names[found[0]])}; rename one"
+            )
+        return found[0] if found else None
+
+    def _dated_columns(self) -> list[int]:
+        """The one column that holds dates with times, whatever its name."""
+        found = [i for i, cell in enumerate(self.rows[0].cells) if dates.is_moment(cell)]
+        return found if len(found) == 1 else []
+
+    def _lacks(self, aliases: Sequence[str]) -> SeatbeatError:
+        return SeatbeatError(
+            f"{self.path}: no column is called {aliases[0]!r}; add it, or rename one of "
+            f"{listed(self.names)}"
+        )
+
+    @cached_property
+    def _decimal(self) -> DecimalMark:
+        indices = set(range(len(self.names))) - set(matching(self.names, _TIME_NAMES))  # 20.35
+        columns = ([_cell(row, index) for row in self.rows] for index in indices)
+        with naming(self.path):
+            return self.options.decimal or cells.decimal_mark(columns, self.delimiter)
+
+
+def read_table(
+    path: str | PathLike[str],
+    options: ReadOptions = ReadOptions(),  # noqa: B008
+    *,
+    key: Sequence[str],
+) -> Table:
+    """Read a table whose header is the row with a column of one of the names in `key`."""
+    path = Path(path)
+    with naming(path):
+        with open_text(path, options.encoding) as file:
+            limits.check_count(path.stat().st_size, limits.MAX_TABLE_BYTES, "bytes")
+            text = file.read()
+        limits.check_count(text.count("\n"), limits.MAX_TABLE_ROWS, "rows")
+        lines = text.split("\n")
+        header, delimiter, names = _header(lines[:TITLE_LINES], key)
+        distinct: dict[tuple[str, ...], Row] = {}
+        for row in _rows(lines, header + 1, delimiter):
+            if row.cells and row.cells != names:
+                distinct.setdefault(row.cells, row)
+        if not distinct:
+            raise SeatbeatError("it has a header and no rows; add some")
+    return Table(path, names, tuple(distinct.values()), delimiter, options)
+
+
+def _header(lines: list[str], key: Sequence[str]) -> tuple[int, str, tuple[str, ...]]:
+    """The header's line, delimiter and names: the widest row of words that has the key."""
+    candidates = []
+    for index, line in enumerate(lines):
+        for delimiter in DELIMITERS:
+            names = _trimmed(cells.split(line[: limits.MAX_HEADER_CHARS].lstrip("#"), delimiter))
+            if matching(names, key) and not any(map(cells.is_number, names)):
+                # A title splits at its spaces too, and a comment may list the columns.
+                marked = delimiter != cells.SPACES and len(names) > 1
+                rank = (marked, not cells.is_comment(line), sum(map(bool, names)))
+                candidates.append((rank, index, delimiter, names))
+    if not candidates:
+        raise SeatbeatError(
+            f"no row names a column {key[0]!r}; put the columns' names above the first row"
+            + ("" if "".join(lines).isascii() else ", or give the file's code page with --encoding")
+        )
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+def _rows(lines: list[str], first: int, delimiter: str) -> Iterator[Row]:
+    body = ["" if _is_note(line, delimiter) else line for line in lines[first:]]
+    if delimiter == cells.SPACES:
+        for number, line in enumerate(body, first + 1):
+            yield Row(number, _trimmed(cells.split(line, delimiter)))
+        return
+    reader = csv.reader(io.StringIO("\n".join(body)), delimiter=delimiter, skipinitialspace=True)
+    number = first + 1
+    try:
+        for row in reader:
+            if any(cell.count("\n") and cell.count(delimiter) > len(row) for cell in row):
+                raise csv.Error  # the quote has swallowed the rows below
+            yield Row(number, _trimmed([cells.clean(cell) for cell in row]))
+            number = first + reader.line_num + 1
+    except csv.Error:
+        raise SeatbeatError(f"line {number} opens a quote that never closes; mend it") from None
+
+
+def _is_note(line: str, delimiter: str) -> bool:
+    """A comment, as against a row whose first cell is `#1`."""
+    if not cells.is_comment(line):
+        return False
+    return not re.match(r'"?#\d', line) or delimiter not in line
+
+
+def _trimmed(row: list[str]) -> tuple[str, ...]:
+    while row and not row[-1]:
+        row.pop()
+    return tuple(row)
+
+
+def _cell(row: Row, index: int) -> str:
+    return row.cells[index] if index < len(row.cells) else ""
