@@ -1,0 +1,42 @@
+"""The kinds of frame, their payloads, and where they travel over BLE."""
+
+# From the host. All but HELLO are signed, and their sequence number counts the commands.
+HELLO = 1  # the host's nonce
+DESCRIBE = 2
+CONFIGURE = 3  # the settings to change, as JSON
+SELF_TEST = 4
+ACK = 5
+
+# From the board. The sequence number counts the bytes sent before, so its echo opens the window.
+CHALLENGE = 16  # the host's nonce, the board's nonce, the board's id
+REPLY = 17  # signed: the kind of the command, then JSON
+STATUS = 18
+FEATURES = 19  # the low 16 bits of the batch's number, then the batch
+PREVIEW = 20
+RAW = 21
+
+MAX_COMMAND_BYTES = 400
+
+# The first batch not yet committed, the last sequence number seen, the streams wanted.
+ACK_LAYOUT = "<IHB"
+WANT_FEATURES, WANT_PREVIEW, WANT_RAW = 1, 2, 4
+
+# Board time in microseconds; the oldest batch held and the next to be made; flags; battery in
+# percent; CPU load in permille; free heap; lost ECG and PPG samples; batches pushed out of the
+# backlog; raw blocks left out; damaged or refused frames.
+STATUS_LAYOUT = "<qIIBBHIIIIII"
+ENDED = 1  # there will be no more batches
+BUSY = 2  # the features go to a host on the other link
+NO_BATTERY = 255
+
+# Channel, time of the first sample, period in microseconds, volts at 0 and per step; then a byte
+# for each sample.
+PREVIEW_LAYOUT = "<BqHff"
+
+# Time of the first sample, period in picoseconds; then ECG and microphone counts, 3 bytes each.
+RAW_LAYOUT = "<qI"
+
+SERVICE_UUID = "5ea7bea7-0001-4c1d-9f3a-7b2e6d8c40f5"
+TO_HOST_UUID = "5ea7bea7-0002-4c1d-9f3a-7b2e6d8c40f5"
+TO_BOARD_UUID = "5ea7bea7-0003-4c1d-9f3a-7b2e6d8c40f5"
+MAX_PACKET_BYTES = 244  # BTstack has stalled on longer notifications after a reconnection

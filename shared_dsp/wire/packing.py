@@ -1,0 +1,75 @@
+"""Feature records as bytes: one by one for the store, in batches for the wire."""
+
+import struct
+
+from ..clock import US_PER_S
+from ..mic.records import APEX_LAYOUT, SOUND_LAYOUT, Apex, Sound
+from ..ppg.records import PULSE_LAYOUT, Pulse
+from ..records import Angle, Beat, Contact, Gap, LinkChange
+
+# Code: the record's type, and the layout of its fields after `time_us`. Stores hold these codes.
+KINDS: dict = {
+    1: (Beat, "<BBB"),
+    2: (Contact, "<BB"),
+    3: (Angle, "<hh"),
+    4: (Gap, "<IB"),
+    5: (LinkChange, "<B"),
+    6: (Sound, SOUND_LAYOUT),
+    7: (Apex, APEX_LAYOUT),
+    8: (Pulse, PULSE_LAYOUT),
+}
+CODES = {kind: code for code, (kind, _) in KINDS.items()}
+
+# A batch is a whole second of board time, then records. The low two bits of each record's first
+# byte count the bytes of its offset from that second: none, 1 in seconds, or 3 in microseconds.
+MAX_BATCH_BYTES = 255
+_REACH_US = 1 << 23
+
+
+def pack_fields(record: tuple) -> tuple[int, bytes]:
+    """The code of a record's kind, and its fields after `time_us`."""
+    code = CODES[type(record)]
+    return code, struct.pack(KINDS[code][1], *record[1:])
+
+
+def unpack_fields(code: int, time_us: int, fields: bytes) -> tuple:
+    """The record that `pack_fields` took apart."""
+    kind, layout = KINDS[code]
+    return kind(time_us, *struct.unpack(layout, fields))
+
+
+class Batch:
+    """Packs records that lie within 8 s of each other."""
+
+    def __init__(self) -> None:
+        self._buffer = memoryview(bytearray(MAX_BATCH_BYTES))
+        self._base_us = 0
+        self.size = 0
+
+    def add(self, record: tuple) -> bool:
+        """Add a record, or return False if it must open the next batch."""
+        if not self.size:
+            second = max(0, record[0] // US_PER_S)
+            struct.pack_into("<I", self._buffer, 0, second)
+            self._base_us = second * US_PER_S
+            self.size = 4
+        offset = record[0] - self._base_us
+        if not -_REACH_US <= offset < _REACH_US:
+            return False
+        if offset % US_PER_S:
+            stamp = struct.pack("<i", offset)[:3]
+        else:
+            stamp = struct.pack("<b", offset // US_PER_S) if offset else b""
+        code, fields = pack_fields(record)
+        end = self.size + 1 + len(stamp) + len(fields)
+        if end > MAX_BATCH_BYTES:
+            return False
+        self._buffer[self.size] = code << 2 | len(stamp)
+        self._buffer[self.size + 1 : end] = stamp + fields
+        self.size = end
+        return True
+
+    def take(self) -> memoryview:
+        """Empty the batch and return its bytes, which last until the next `add`."""
+        size, self.size = self.size, 0
+        return self._buffer[:size]

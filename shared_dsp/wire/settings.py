@@ -1,0 +1,49 @@
+"""A board's settings and their ranges. Host and board both check a change."""
+
+from ..mic.boundary import DEFAULT_BF_CURVE, is_usable_curve
+
+GAINS = (1, 2, 3, 4, 6, 8, 12)
+MAX_NAME_LENGTH = 20
+
+DEFAULTS: dict = {
+    "name": "seatbeat",
+    "mains_hz": 50,
+    "ecg_gain": 6,
+    "ecg_polarity": 1,
+    "microphone": True,
+    "mic_gain": 1,
+    "mic_polarity": 1,
+    "bf_curve": list(DEFAULT_BF_CURVE),
+    "heart_rate_service": False,
+}
+CHOICES: dict = {
+    "mains_hz": (50, 60),
+    "ecg_gain": GAINS,
+    "ecg_polarity": (1, -1),
+    "microphone": (True, False),
+    "mic_gain": GAINS,
+    "mic_polarity": (1, -1),
+    "heart_rate_service": (True, False),
+}
+
+
+def is_valid(name: str, value: object) -> bool:
+    """Whether there is such a setting and `value`, as read from JSON, is in its range."""
+    if name in CHOICES:
+        return type(value) is type(DEFAULTS[name]) and value in CHOICES[name]
+    if name == "name" and isinstance(value, str):
+        return 0 < len(value) <= MAX_NAME_LENGTH and all(" " <= c <= "~" for c in value)
+    if name == "bf_curve" and isinstance(value, list):
+        numbers = all(type(term) in (int, float) and -1e6 < term < 1e6 for term in value)
+        return numbers and len(value) == len(DEFAULT_BF_CURVE) and is_usable_curve(value)
+    return False
+
+
+def changed(settings: dict, changes: dict) -> dict:
+    """A copy of `settings` with all of `changes`. Raises ValueError naming one out of range."""
+    for name in changes:
+        if not is_valid(name, changes[name]):
+            raise ValueError(name[:MAX_NAME_LENGTH])
+    result = dict(settings)
+    result.update(changes)
+    return result
