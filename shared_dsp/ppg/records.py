@@ -8,12 +8,13 @@ Pulse = namedtuple(
     (
         "time_us",
         "pat_100us",  # R peak to the steepest rise, or NO_PAT
-        "crest_100us",  # steepest rise to the peak
         "rise_100us",  # foot to peak: Ts
         "fall_100us",  # peak to the next foot: Td
         "height_mlog",  # foot to peak, Vp, as 1000 ln of the channel's unit
         "hd_permyriad",  # harmonic distortion: power above the fundamental over power at it
+        "area_permille",  # mean level above the foot, as a share of the height
+        "late_permille",  # level 250 ms after the steepest rise, where reflected waves add to it
     ),
 )
-PULSE_LAYOUT = "<HHHHhH"
-NO_PAT = 0  # there are no beats to time the pulses from
+PULSE_LAYOUT = "<HHHhHhh"
+NO_PAT = 0  # no five normal ECG beats keep time with these pulses

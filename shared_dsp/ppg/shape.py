@@ -1,0 +1,109 @@
+"""The shape of five clean pulses in a row."""
+
+import math
+
+from ..arrays import FLOAT, np
+from ..filters import History
+
+PULSES = 5
+POINTS = 24  # of the mean cycle: 11 harmonics, and the smoothing leaves next to nothing above them
+LATE_S = 0.25
+SHORTEST_S, LONGEST_S = 0.3, 1.7
+# A clean pulse resembles the one before it, and ends near the level at which it began.
+CYCLE_RATIO, HEIGHT_RATIO, RISE_RATIO = 1.3, 1.6, 1.4
+LONGEST_RISE = 0.55  # of the cycle
+WORST_DRIFT = 0.6  # of the height
+
+_PHASE = np.linspace(0, 1, POINTS + 1)[:POINTS]
+_COS, _SIN = np.cos(_PHASE * (2 * math.pi)), np.sin(_PHASE * (2 * math.pi))
+
+
+class Shape:
+    """Sums pulses while they are clean; one that is not starts the count again."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
+        self._grid = np.arange(int(LONGEST_S * rate_hz) + 3, dtype=FLOAT)
+        self._cycle = np.zeros(POINTS, dtype=FLOAT)
+        self.restart()
+
+    def restart(self) -> None:
+        self._before: tuple = ()
+        self._clear()
+
+    def _clear(self) -> None:
+        self.times_us: list = []
+        self._cycle *= 0.0
+        self._length = self._rise = self._height = self._late = self._drift = 0.0
+
+    def add(self, wave: History, time_us: int, this: tuple, following: tuple) -> None:
+        """Take the pulse between two upstrokes, as `Pleth` describes them."""
+        index, steepest, foot, rise, base, height = this
+        length = following[0] - index + following[1] - steepest
+        drift = following[4] - base
+        before, self._before = self._before, (length, height, rise)
+        if not (
+            SHORTEST_S < length / self._rate_hz < LONGEST_S
+            and rise < LONGEST_RISE * length
+            and abs(drift) < WORST_DRIFT * height
+            and before
+            and _alike(length, before[0], CYCLE_RATIO)
+            and _alike(height, before[1], HEIGHT_RATIO)
+            and _alike(rise, before[2], RISE_RATIO)
+        ):
+            self._clear()
+            return
+        count = int(steepest + length) + 2
+        positions = _PHASE * length
+        positions += steepest
+        cycle = np.interp(positions, self._grid[:count], wave.view(index, index + count))
+        # The baseline is the line between the feet. Its slope is taken out once, in `take`.
+        slope = drift / length
+        base += slope * (steepest - foot)
+        cycle -= base
+        self._cycle += cycle
+        late = LATE_S * self._rate_hz
+        self._late += level(wave, index, steepest + late) - base - slope * late
+        self._height += height - slope * rise
+        self._length += length
+        self._rise += rise
+        self._drift += drift
+        self.times_us.append(time_us)
+
+    def take(self) -> tuple:
+        """The fields of a Pulse after its PAT. The count starts again."""
+        cycle, height = self._cycle - _PHASE * self._drift, self._height
+        area = np.mean(cycle) / height
+        to_100us = 10_000 / PULSES / self._rate_hz
+        fields = (
+            round(self._rise * to_100us),
+            round((self._length - self._rise) * to_100us),
+            _short(1000 * math.log(height / PULSES)),
+            _short(10_000 * harmonic_distortion(cycle / height)),
+            _short(1000 * area),
+            _short(1000 * self._late / height),
+        )
+        self._clear()
+        return fields
+
+
+def harmonic_distortion(cycle: np.ndarray) -> float:
+    """Power above the fundamental over power at it (Milkovich 2025), by Parseval's theorem."""
+    fundamental = 2 * (np.dot(cycle, _COS) ** 2 + np.dot(cycle, _SIN) ** 2) / POINTS**2
+    return max(np.std(cycle) ** 2 / (fundamental + 1e-12) - 1, 0.0)
+
+
+def level(wave: History, index: int, offset: float) -> float:
+    """The wave `offset` samples after sample `index`."""
+    whole = int(offset)
+    at = index + whole - wave.start
+    first = wave.values[at]
+    return first + (offset - whole) * (wave.values[at + 1] - first)
+
+
+def _alike(one: float, other: float, ratio: float) -> bool:
+    return other < one * ratio and one < other * ratio
+
+
+def _short(value: float) -> int:
+    return max(-32767, min(round(value), 32767))
