@@ -8,13 +8,14 @@ import struct
 from binascii import crc32
 
 VERSION = 1
-MAX_PAYLOAD_BYTES = 1600
+MAX_PAYLOAD_BYTES = 2048
+FRAMING_BYTES = 9  # what a frame adds to its payload, escapes aside
 
 _FLAG = b"\x7e"
 # The escape byte itself, the flag, and Ctrl-C: the USB port is also MicroPython's prompt, and
 # Ctrl-C must keep working for the board to be flashed again.
 _ESCAPES = ((b"\x7d", b"\x7d\x5d"), (_FLAG, b"\x7d\x5e"), (b"\x03", b"\x7d\x23"))
-_ENVELOPE_BYTES = 7
+_ENVELOPE_BYTES = FRAMING_BYTES - 2 * len(_FLAG)
 
 
 def encode(kind: int, sequence: int, payload: bytes = b"") -> bytes:
@@ -33,7 +34,7 @@ class FrameReader:
         self._limit = 2 * (max_payload_bytes + _ENVELOPE_BYTES)  # were every byte escaped
         self._rest = b""
         self.damaged = 0  # stretches between flags that were no frame
-        self.version = VERSION  # of the last sound frame; those of other versions are left out
+        self.foreign_version: int | None = None  # of the last sound frame that was left out
 
     def feed(self, data: bytes) -> list[tuple[int, int, bytes]]:
         """The kind, sequence number and payload of each frame that `data` completes."""
@@ -48,9 +49,9 @@ class FrameReader:
                 body = body.replace(escaped, plain)
             if not (fits and _is_sound(body)):
                 self.damaged += 1
-                continue
-            self.version = body[0] >> 5
-            if self.version == VERSION:
+            elif body[0] >> 5 != VERSION:
+                self.foreign_version = body[0] >> 5
+            else:
                 frames.append((body[0] & 0x1F, body[1] | body[2] << 8, body[3:-4]))
         return frames
 

@@ -7,7 +7,7 @@ CONFIGURE = 3  # the settings to change, as JSON
 SELF_TEST = 4
 ACK = 5
 
-# From the board. The sequence number counts the bytes sent before, so its echo opens the window.
+# From the board. The sequence number counts bytes, so the host's echo of it opens the window.
 CHALLENGE = 16  # the host's nonce, the board's nonce, the board's id
 REPLY = 17  # signed: the kind of the command, then JSON
 STATUS = 18
