@@ -1,6 +1,6 @@
 """ECG samples in; beats and each second's signal quality out."""
 
-from ..arrays import FLOAT, np
+from ..arrays import np
 from ..clock import US_PER_S, Clock
 from ..filters import Decimator
 from ..records import AFTER_GAP, FROM_ECG, GOOD, NOISY, OFF, Beat
@@ -39,12 +39,11 @@ class Detector:
         samples = self._decimator.push(samples)
         if not len(samples):
             return
-        self._held = samples[-1:]
         if self._finder:
             self._search(self._finder, samples)
         else:
-            self._opening = np.concatenate((self._opening, samples))
-            if len(self._opening) >= OPENING_S * self._rate_hz:
+            self._opening.append(samples)
+            if self._count - self._origin >= OPENING_S * self._clock.rate_hz + self._factor:
                 self._open()
 
     def skip(self, count: int) -> None:
@@ -61,11 +60,11 @@ class Detector:
         """Decide all that the samples so far leave open."""
         if self._count == self._origin:
             return
-        if not self._finder and len(self._opening) >= SHORTEST_S * self._rate_hz:
+        if not self._finder and self._count - self._origin >= SHORTEST_S * self._clock.rate_hz:
             self._open()
         finder = self._finder
         if finder:
-            padding = np.zeros(finder.frame, dtype=FLOAT) + self._held
+            padding = finder.padding()
             for _ in range(AHEAD + 5):
                 self._search(finder, padding)
             self._path.wait_until(None)
@@ -78,7 +77,7 @@ class Detector:
     def _restart(self) -> None:
         self._origin = self._count  # the first sample of this stretch
         self._decimator = Decimator(self._factor)
-        self._opening = self._held = np.zeros(0, dtype=FLOAT)
+        self._opening: list = []
         self._finder: PeakFinder | None = None
         self._path = Path(self._rate_hz)
         self._backgrounds: list = []  # of the seconds searched but not yet closed
@@ -89,7 +88,7 @@ class Detector:
         self._doubt = self._clutter = 0.0
 
     def _open(self) -> None:
-        samples, self._opening = self._opening, np.zeros(0, dtype=FLOAT)
+        samples, self._opening = np.concatenate(tuple(self._opening)), []
         opening = samples[: int(OPENING_S * self._rate_hz)]
         self._finder = finder = PeakFinder(self._rate_hz, self._mains_hz, opening)
         self._plan(finder)

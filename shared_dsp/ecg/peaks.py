@@ -81,6 +81,11 @@ class PeakFinder:
         self._next = max(self._next, first + end)
         return None
 
+    def padding(self) -> np.ndarray:
+        """A frame of the last sample, to push after the end."""
+        signal = self._fir.history
+        return np.zeros(self.frame, dtype=FLOAT) + signal.values[signal.end - 1 - signal.start]
+
     def reached(self, stop: int) -> bool:
         return self._next >= stop
 
