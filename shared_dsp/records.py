@@ -10,6 +10,7 @@ from collections import namedtuple
 # An R peak, or the microphone's estimate of one. Quality runs from 0 to 100.
 Beat = namedtuple("Beat", ("time_us", "source", "flags", "quality"))
 FROM_ECG, FROM_MIC, FROM_INTERVALS = 0, 1, 2
+SOURCE_NAMES = ("ecg", "mic", "intervals")
 PREMATURE = 1
 AFTER_GAP = 2  # the time since the beat before is not an RR interval
 

@@ -1,0 +1,75 @@
+"""Samples in, feature records out: the same stages for a board and for a file."""
+
+from .arrays import np
+from .clock import Clock
+from .ecg.detector import Detector
+from .mic.channel import Microphone
+from .mic.handover import Handover
+from .ppg.channel import Pleth
+from .records import ABSENT, Contact
+from .tracker import BeatTracker
+
+ECG, MIC, PPG = 0, 1, 2
+
+
+class Pipeline:
+    """Feed each channel about the same span of time, then drain. Block size changes nothing.
+
+    A channel without a clock is absent; there must be an ECG or a microphone.
+    """
+
+    def __init__(
+        self,
+        ecg: "Clock | None" = None,
+        mic: "Clock | None" = None,
+        ppg: "Clock | None" = None,
+        mains_hz: int = 50,
+        bf_curve: "tuple | None" = None,
+    ) -> None:
+        self._stages: tuple = (
+            ecg and Detector(ecg, mains_hz),
+            mic and Microphone(mic, bf_curve),
+            ppg and Pleth(ppg),
+        )
+        self._handover = mic and Handover(ecg is not None)
+        self._tracker = BeatTracker()
+
+    def feed(self, channel: int, samples: np.ndarray) -> None:
+        """The next samples of a channel, in any unit and without NaN. The array is not kept."""
+        self._stages[channel].push(samples)
+
+    def skip(self, channel: int, count: int) -> None:
+        """Pass over samples that were lost, or taken with the leads off."""
+        self._stages[channel].skip(count)
+
+    def drain(self, final: bool = False) -> list:
+        """The records that the samples so far have settled."""
+        ecg, mic, ppg = self._stages
+        beats, seconds = _take(ecg)
+        if self._handover:
+            mic_beats, mic_seconds = _take(mic)
+            beats, contacts = self._handover.merge(beats, seconds, mic_beats, mic_seconds, final)
+        else:
+            contacts = [Contact(end_us, state, ABSENT) for end_us, state in seconds]
+        beats, records = self._tracker.push(beats, contacts)
+        for stage in (mic, ppg):
+            if stage:
+                records += stage.describe(beats, self._tracker.settled_us, final)
+        return records
+
+    def finish(self) -> list:
+        """The last records, once there are no more samples."""
+        for stage in self._stages[:PPG]:
+            if stage:
+                stage.finish()
+        return self.drain(final=True)
+
+
+def _take(finder: "Detector | Microphone | None") -> tuple:
+    """Empty a beat finder's lists."""
+    if not finder:
+        return [], []
+    found = finder.beats[:], finder.seconds[:]
+    finder.beats.clear()
+    finder.seconds.clear()
+    return found

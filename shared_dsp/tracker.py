@@ -1,0 +1,38 @@
+"""What happens to beats from any source: premature flags, Lorenz angles, one order of records."""
+
+from .lorenz import AngleStream
+from .rhythm import PrematureFlagger
+
+
+class BeatTracker:
+    def __init__(self) -> None:
+        self._flagger = PrematureFlagger()
+        self._angles = AngleStream()
+        self._unsettled: list = []  # beats given out that no Contact has passed yet
+        self.settled_us = 0  # every beat before this has been given
+
+    def push(self, found: list, contacts: list) -> tuple:
+        """Return the flagged beats, and the same among their angles and `contacts`.
+
+        A beat never waits for the Contact of its second, but always comes before it.
+        """
+        beats = [self._flagger.push(beat) for beat in found]
+        stream, queue = self._angles, self._unsettled
+        given, settled = len(queue), 0
+        queue += beats
+        records = []
+        for contact in contacts:
+            self.settled_us = end_us = contact.time_us
+            while settled < len(queue) and queue[settled].time_us < end_us:
+                stream.push(queue[settled])
+                if settled >= given:
+                    records.append(queue[settled])
+                settled += 1
+            stream.advance(end_us)
+            if stream.angles:
+                records += stream.angles
+                stream.angles.clear()
+            records.append(contact)
+        records += queue[max(given, settled) :]
+        del queue[:settled]
+        return beats, records
