@@ -4,7 +4,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-found = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+found = sorted(
+    path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
+)
 print("| Work | seatbeat | Peer or budget | Ratio | Target |\n| --- | --- | --- | --- | --- |")
 for name in sys.argv[1:] or found:
     print(f"measuring {name}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Feature records to windows and events: the one pipeline of `analyze` and `monitor`."""

@@ -1,0 +1,138 @@
+"""The feature records of a stretch of time, in the form that the measures want."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from operator import itemgetter
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seatbeat.recording import Floats, Record
+from shared_dsp.clock import US_PER_S
+from shared_dsp.mic.records import Apex, Sound
+from shared_dsp.ppg.records import Pulse
+from shared_dsp.records import AFTER_GAP, FROM_MIC, PREMATURE, Angle, Beat, Contact
+
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.int64]  # one record a row, its fields in order
+
+
+class Beats:
+    """Beats as arrays. Interval `i` is the one that ends at beat `i`."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.time_us, self.source, self.flags, self.quality = rows.T
+        self.time_s: Floats = self.time_us / US_PER_S
+        self.premature: Mask = (self.flags & PREMATURE) != 0
+        self.linked: Mask = (self.flags & AFTER_GAP) == 0  # the interval is a true RR interval
+        self.linked[:1] = False
+        self.rr_s: Floats = np.empty(len(rows))  # NaN where not linked
+        self.rr_s[1:] = (self.time_us[1:] - self.time_us[:-1]) / US_PER_S
+        self.rr_s[~self.linked] = np.nan
+
+    def __len__(self) -> int:
+        return len(self.time_us)
+
+    @cached_property
+    def normal(self) -> Mask:
+        """True intervals with no premature beat at either end."""
+        return self.linked & ~_at_either_end(self.premature)
+
+    @cached_property
+    def by_ear(self) -> Mask:
+        """Intervals that the microphone timed at either end."""
+        return _at_either_end(self.source == FROM_MIC)
+
+
+def _at_either_end(beats: Mask) -> Mask:
+    intervals = beats.copy()
+    intervals[1:] |= beats[:-1]
+    return intervals
+
+
+@dataclass(frozen=True)
+class Span:
+    """What was seen from `start_s` to `end_s`."""
+
+    start_s: float
+    end_s: float
+    beats: Beats
+    angles: Rows  # those that end within the span
+    contacts: Rows  # likewise
+    sounds: list[Sound]
+    apexes: list[Apex]
+    pulses: list[Pulse]
+
+
+class History:
+    """Collects records, and cuts spans from them."""
+
+    def __init__(self) -> None:
+        self._lists: dict[type, list] = {
+            kind: [] for kind in (Beat, Angle, Contact, Sound, Apex, Pulse)
+        }
+        # The many, plain records pass through their list and are kept as rows.
+        self._rows: dict[type, Rows] = {
+            kind: np.empty((0, len(kind._fields)), np.int64, order="F")
+            for kind in (Beat, Angle, Contact)
+        }
+        self.settled_s = 0.0  # every beat and angle up to here has come
+
+    @classmethod
+    def of(cls, batches: Iterable[list[Record]]) -> Self:
+        """The history of a whole recording."""
+        history = cls()
+        for records in batches:
+            history.add(records)
+        return history
+
+    def add(self, records: Iterable[Record]) -> None:
+        lists = self._lists
+        for record in records:
+            if (kept := lists.get(type(record))) is not None:
+                kept.append(record)
+        if lists[Contact]:
+            self.settled_s = lists[Contact][-1].time_us / US_PER_S
+        for kind, rows in self._rows.items():
+            if new := lists[kind]:
+                added = np.fromiter(chain.from_iterable(new), np.int64).reshape(len(new), -1)
+                # Column order keeps the times contiguous, for a quick search.
+                self._rows[kind] = np.asfortranarray(np.concatenate((rows, added)))
+                new.clear()
+
+    def span(self, start_s: float = 0.0, end_s: float | None = None) -> Span:
+        """The span from `start_s` to `end_s`, or to as far as is settled."""
+        end_s = self.settled_s if end_s is None else end_s
+        start_us, end_us = round(start_s * US_PER_S), round(end_s * US_PER_S)
+        return Span(
+            start_s,
+            end_s,
+            Beats(self._cut_rows(Beat, start_us, end_us)),
+            self._cut_rows(Angle, start_us + 1, end_us + 1),
+            self._cut_rows(Contact, start_us + 1, end_us + 1),
+            *(self._cut_list(kind, start_us, end_us) for kind in (Sound, Apex, Pulse)),
+        )
+
+    def forget(self, before_s: float) -> None:
+        """Drop what no later span needs, which keeps memory flat."""
+        before_us = round(before_s * US_PER_S)
+        for kind, rows in self._rows.items():
+            self._rows[kind] = rows[rows[:, 0].searchsorted(before_us) :]
+        for records in self._lists.values():
+            del records[: bisect_left(records, before_us, key=itemgetter(0))]
+
+    def _cut_rows(self, kind: type, start_us: int, end_us: int) -> Rows:
+        rows = self._rows[kind]
+        first, last = rows[:, 0].searchsorted((start_us, end_us)).tolist()
+        return rows[first:last]
+
+    def _cut_list(self, kind: type, start_us: int, end_us: int) -> list:
+        records = self._lists[kind]
+        if not records:
+            return []
+        first, last = (bisect_left(records, us, key=itemgetter(0)) for us in (start_us, end_us))
+        return records[first:last]

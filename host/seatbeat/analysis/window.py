@@ -1,0 +1,130 @@
+"""Everything that is measured on one span."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from seatbeat.analysis import attractor, hrv, quality, spectrum
+from seatbeat.analysis.estimate import Estimate, Pressure
+from seatbeat.analysis.span import Span
+from seatbeat.analysis.spectrum import WINDOW_S
+from seatbeat.kernels.gradients import gradients
+from seatbeat.kernels.native import KernelError
+
+# The microphone times beats well enough for the rate, but its jitter spoils what rests on single
+# intervals (docs/accuracy/microphone.md). A few such intervals are left out; more withhold it.
+MAX_BY_EAR_SHARE = 0.1
+BY_EAR = "the microphone timed these beats, too coarsely for beat-to-beat figures"
+
+
+@dataclass(frozen=True)
+class Window:
+    """The figures of one window; docs/analyze.md defines each. `None` is a missing one."""
+
+    start_s: float
+    end_s: float
+    beats: int
+    heart_rate_bpm: float | None = None
+    sdnn_ms: float | None = None
+    rmssd_ms: float | None = None
+    lf_ms2: float | None = None
+    hf_ms2: float | None = None
+    premature_beats: int = 0
+    premature_pattern: attractor.Pattern = "none"
+    attractor_mean: float | None = None
+    attractor_sd: float | None = None
+    attractor_behaviour: str | None = None
+    dead_zone: bool | None = None
+    cleaned_mean: float | None = None
+    cleaned_sd: float | None = None
+    gt_ltm: float | None = None
+    gt_stm: float | None = None
+    gt_ltm_method: str | None = None
+    gt_stm_method: str | None = None
+    gradient_reason: str | None = None
+    signal_problem: str | None = None
+    estimate: Estimate = field(default_factory=Estimate)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The window as `analyze --json` prints it."""
+        fields = dict(vars(self))
+        estimate = fields.pop("estimate")
+        return fields | {
+            "sbp": _pressure_dict(estimate.sbp),
+            "dbp": _pressure_dict(estimate.dbp),
+            "map": _pressure_dict(estimate.map),
+            "pressure_reason": estimate.reason,
+            "pressure_note": estimate.note,
+            "calibration_age_s": estimate.calibration_age_s,
+        }
+
+
+def _pressure_dict(pressure: Pressure | None) -> dict[str, Any] | None:
+    return dict(vars(pressure)) if pressure else None
+
+
+def measure(span: Span) -> Window:
+    """Measure a span of up to 360 s. The pressure is left to an estimator."""
+    beats = span.beats
+    premature = int(np.count_nonzero(beats.premature))
+    problem = quality.problem(span)
+    figures: dict[str, Any] = {}
+    if np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats):
+        figures["gradient_reason"] = BY_EAR
+    else:
+        usable = beats.normal & ~beats.by_ear
+        figures |= hrv.variability(beats, usable, span.end_s - span.start_s)._asdict()
+        figures |= _abnormal_value_test(span, premature)
+        figures |= _gradient_figures(span, problem)
+    return Window(
+        span.start_s,
+        span.end_s,
+        len(beats),
+        hrv.mean_rate_bpm(beats),
+        premature_beats=premature,
+        premature_pattern=attractor.premature_pattern(premature),
+        signal_problem=problem,
+        **figures,
+    )
+
+
+def _abnormal_value_test(span: Span, premature: int) -> dict[str, Any]:
+    beats = span.beats
+    before = attractor.scatter(attractor.embed(beats, beats.linked & ~beats.by_ear))
+    if before is None:
+        return {}
+    after: attractor.Scatter | None = before
+    if premature:
+        after = attractor.scatter(attractor.embed(beats, beats.normal & ~beats.by_ear))
+    return {
+        "attractor_mean": before.mean,
+        "attractor_sd": before.sd,
+        "attractor_behaviour": before.behaviour,
+        "dead_zone": before.dead_zone,
+        "cleaned_mean": after.mean if after else None,
+        "cleaned_sd": after.sd if after else None,
+    }
+
+
+def _gradient_figures(span: Span, problem: str | None) -> dict[str, Any]:
+    duration_s = span.end_s - span.start_s
+    if duration_s < WINDOW_S:
+        reason = f"gradients need {WINDOW_S:.0f} s of beats, and there are {duration_s:.0f} s"
+        return {"gradient_reason": reason}
+    if problem:
+        return {"gradient_reason": problem}
+    series = spectrum.angles(span)
+    if series is None:
+        return {"gradient_reason": "too few pairs of normal, varying intervals to take angles from"}
+    try:
+        found = gradients(*spectrum.angle_spectrum(series))
+    except KernelError as error:
+        return {"gradient_reason": str(error)}
+    ltm_method, stm_method = found.methods
+    return {
+        "gt_ltm": found.gt_ltm,
+        "gt_stm": found.gt_stm,
+        "gt_ltm_method": ltm_method,
+        "gt_stm_method": stm_method,
+    }

@@ -1,0 +1,69 @@
+"""`seatbeat analyze`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from seatbeat.cli.inputs import Recordings, SourceOption, for_each
+from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
+from seatbeat.wording import clock
+
+if TYPE_CHECKING:
+    from seatbeat.analysis.result import Analysis
+
+
+@reads_recordings
+def command(
+    recordings: Recordings,
+    person: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whose cuff readings and limits to use.")
+    ] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A pressure model from `seatbeat fit`.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")
+    ] = None,
+    source: SourceOption = None,
+    as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Heart rate, HRV, gradients, pressure and alerts, in 360 s windows every 30 s.
+
+    Example: seatbeat analyze 1 --person ada --report drive.html
+    """
+    from seatbeat.api import analyze
+
+    if report and len(recordings) > 1:
+        raise SeatbeatError("a report covers one recording; run analyze once for each")
+    work = partial(
+        analyze, person=person, model=model, source=source, options=options, report=report
+    )
+    for_each(recordings, work, _print_as_json if as_json else show, as_json)
+    if report and not as_json:
+        print(f"Report: {report}")
+
+
+def _print_as_json(analysis: "Analysis") -> None:
+    print_json(analysis.as_dict())
+
+
+def show(analysis: "Analysis") -> None:
+    """Print the answer, then the windows and the alerts."""
+    from seatbeat.analysis import summary
+
+    mark = " (synthetic)" if analysis.synthetic else ""
+    print(f"{printable(analysis.recording)}{mark}: {clock(analysis.duration_s)}")
+    for label, value, note in summary.headlines(analysis):
+        print(f"  {label}: {value}" + (f" ({printable(note)})" if note else ""))
+    print()
+    print_table(summary.WINDOW_COLUMNS, map(summary.window_row, analysis.windows))
+    if analysis.events:
+        print()
+        print_table(summary.EVENT_COLUMNS, map(summary.event_row, analysis.events))

@@ -1,0 +1,61 @@
+"""`seatbeat beats`."""
+
+from functools import partial
+from typing import Any, Literal
+
+from seatbeat.cli.inputs import Recordings, SourceOption, for_each
+from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.files import ReadOptions
+from shared_dsp.clock import US_PER_S
+from shared_dsp.records import AFTER_GAP, PREMATURE, SOURCE_NAMES
+
+
+@reads_recordings
+def command(
+    recordings: Recordings,
+    source: SourceOption = None,
+    as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """List every beat, premature ones too.
+
+    Example: seatbeat beats 101.hea --json
+    """
+    work = partial(_beats, source=source, options=options)
+    for_each(recordings, work, print_json if as_json else _show, as_json)
+
+
+def _beats(name: str, source: Literal["ecg", "mic"] | None, options: ReadOptions) -> dict[str, Any]:
+    from seatbeat.features import find_beats
+    from seatbeat.sources import open_recording
+
+    recording = open_recording(name, options, source)
+    beats = find_beats(recording, source)
+    return {
+        "recording": name,
+        "synthetic": recording.synthetic,
+        "beats_s": [beat.time_us / US_PER_S for beat in beats],
+        "source": [SOURCE_NAMES[beat.source] for beat in beats],
+        "premature": [bool(beat.flags & PREMATURE) for beat in beats],
+        "after_gap": [bool(beat.flags & AFTER_GAP) for beat in beats],
+        "quality": [beat.quality for beat in beats],
+    }
+
+
+def _show(found: dict[str, Any]) -> None:
+    times_s = found["beats_s"]
+    mark = " (synthetic)" if found["synthetic"] else ""
+    print(f"{printable(found['recording'])}{mark}: {len(times_s)} beats")
+    rows = (
+        (
+            f"{time_s:.4f}",
+            "-" if found["after_gap"][i] else f"{(time_s - times_s[i - 1]) * 1000:.1f}",
+            found["source"][i],
+            str(found["quality"][i]),
+            "premature" if found["premature"][i] else "",
+        )
+        for i, time_s in enumerate(times_s)
+    )
+    print_table(("time s", "RR ms", "source", "quality", ""), rows)
