@@ -12,7 +12,26 @@ from seatbeat.files.options import DecimalMark
 SPACES = " "  # as a delimiter: any run of white space
 COMMENT_MARKS = ("#", "%", "//")
 MISSING = frozenset(
-    ("", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none")
+    (
+        "",
+        "inf",
+        "-inf",
+        "infinity",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        ".",
+        "na",
+        "n/a",
+        "#n/a",
+        "#nv",
+        "nan",
+        "-nan",
+        "null",
+        "none",
+    )
 )
 _PADDING = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\x1a"
 _SPELLINGS = str.maketrans("−–\xa0\u202f\u2009’", "--   '")

@@ -8,7 +8,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files.limits import check_waveform
-from seatbeat.files.names import listed, words
+from seatbeat.files.names import listed, plain, words
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording import Channel, ChannelKind, Floats, Recording
 
@@ -25,18 +25,17 @@ _KINDS: tuple[tuple[ChannelKind, str], ...] = (
     ("pcg", "pcg|phono|phonocardiogram"),
     ("ppg", "ppg|pleth|plethysmogram|photoplethysmogram|bvp"),
     ("pressure", "abp|art|bp|aobp|ibp|fap|rebap|pressure"),
-    ("ecg", "i|ii|iii|avr|avl|avf|v|mli|mlii|mliii|ml|mcl|cm|cc|cs|mv|dii|lead|ableitung"),
+    ("ecg", r"(ml)?i{1,3}$|dii|av[rlf]|(v|ml|mcl|cm|cc|cs|mv)\dr?|lead|ableitung"),
 )
 
 
 def kind_of(name: str) -> ChannelKind | None:
     """The kind that a channel's name tells, or `None` for a name we do not know."""
     parts = words(name)
-    stems = {*parts, *(part.rstrip("0123456789") for part in parts)}
-    if len(parts) > 1 or parts == ["mv"]:  # beside another word these are units, not leads
-        stems -= {"v", "mv", "cm", "ml", "cc"}
+    if parts == ["v"]:  # beside another word it is a unit
+        return "ecg"
     for kind, known in _KINDS:
-        if any(re.fullmatch(known, stem) for stem in stems):
+        if any(re.fullmatch(rf"(?:{known})\d*", part) for part in parts):
             return kind
     return None
 
@@ -47,8 +46,12 @@ def find(names: Sequence[str], wanted: str) -> int:
         matches = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
         if len(matches) == 1:
             return matches[0]
-    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
+    if wanted.isdecimal():
+        matches = [i for i in range(len(names)) if str(i + 1) == wanted]
+    else:  # "A2" for "ECG A2"
+        matches = [i for i, name in enumerate(names) if plain(wanted) in words(name)]
+    if len(matches) == 1:
+        return matches[0]
     raise SeatbeatError(
         f"no one channel is called {wanted!r}; give --channel a name or number: {listed(names)}"
     )

@@ -23,12 +23,16 @@ def check_duration(duration_s: float) -> None:
         )
 
 
-def check_waveform(length: int, rate_hz: float) -> None:
+def check_rate(rate_hz: float) -> None:
     if not 0 < rate_hz <= MAX_RATE_HZ:
         raise SeatbeatError(
             f"a rate of {rate_hz:g} Hz is not above 0 and up to {MAX_RATE_HZ} Hz; "
             "give the true one with --rate"
         )
+
+
+def check_waveform(length: int, rate_hz: float) -> None:
+    check_rate(rate_hz)
     if length <= 0:
         raise SeatbeatError("it holds no samples; export it again")
     check_count(length, MAX_SAMPLES, "samples in a channel")

@@ -10,6 +10,12 @@ _LAST_UNIT = re.compile(
     r"(?:[ _,/-]|\bin )(mmhg|kpa|bpm|[mnuµμ]?(?:s|v|secs?)|(?:milli|micro|nano)?seconds?)$",
     re.IGNORECASE,
 )
+_UNIT = re.compile(
+    r"[(\[]?([mnu]?(s|v|secs?)|(milli|micro|nano)?(seconds?|volts?)|mmhg|bpm|hz|nu|a\.?u\.?|adu|raw"
+    r"|counts?|no_units|%|-|(h+:)?m+:s+(\.\w+)?)[)\]]?"
+)
+TICKS_PER_S = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_PREFIXES = {"": "s", "m": "ms", "milli": "ms", "u": "us", "micro": "us", "n": "ns", "nano": "ns"}
 _LISTED = 12
 _SHOWN_CHARS = 40
 
@@ -30,6 +36,17 @@ def unit_of(name: str) -> str:
     """The unit in a name's brackets or at its end, as it is written."""
     found = _BRACKETED.search(name) or _LAST_UNIT.search(name)
     return found[1].strip() if found else ""
+
+
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(plain(text)) is not None
+
+
+def ticks_per_s(name: str) -> float | None:
+    """How many of a column's units make a second, if its name gives a unit of time."""
+    unit = plain(unit_of(name)) or "".join(words(name)[-1:])
+    found = re.fullmatch(r"(|m|milli|u|micro|n|nano)(s|secs?|seconds?|sek)", unit)
+    return TICKS_PER_S[_PREFIXES[found[1]]] if found else None
 
 
 def matching(names: Sequence[str], aliases: Sequence[str]) -> list[int]:

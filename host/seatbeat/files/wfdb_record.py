@@ -11,7 +11,7 @@ import numpy as np
 import wfdb
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import limits
+from seatbeat.files import limits, sound
 from seatbeat.files.channels import Blocks, recording_of
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording import Channel, Floats, Recording
@@ -104,23 +104,13 @@ def _frames_held(header: Any, folder: Path) -> int:
         if not file.is_file():
             raise SeatbeatError(f"its signal file {name} is missing; put it beside the header")
         if coding in _FLAC_FORMATS:
-            held.append((_flac_length(file) - offset) // per_frame[0])
+            held.append((sound.length_of(file) - offset) // per_frame[0])
         elif coding in _BYTES_PER_SAMPLE:
             samples = int((file.stat().st_size - offset) / _BYTES_PER_SAMPLE[coding])
             held.append(samples // sum(per_frame))
         else:
             raise SeatbeatError(f"WFDB signal format {coding} is unknown; convert it to format 16")
     return max(0, min(held))
-
-
-def _flac_length(file: Path) -> int:
-    """The length that a FLAC file states, once its last sample is seen to be there."""
-    import soundfile
-
-    with _damage(f"its signal file {file.name}"), soundfile.SoundFile(file) as sound:
-        sound.seek(-1, soundfile.SEEK_END)
-        sound.read(1)
-        return int(sound.frames)
 
 
 @contextmanager

@@ -1,0 +1,167 @@
+"""Tables of RR intervals or of beat times."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import dates, intervals, limits
+from seatbeat.files.intervals import Flags
+from seatbeat.files.names import TICKS_PER_S, ticks_per_s, words
+from seatbeat.files.options import ReadOptions
+from seatbeat.files.series import numbers
+from seatbeat.files.series.layout import Sheet
+from seatbeat.files.series.meaning import Plan
+from seatbeat.files.series.stamps import Stamps, as_stamps, lasting_rises, started
+from seatbeat.recording import Floats, Recording
+
+MIN_JUMP_S = 0.25
+# Whole numbers closer than this are as likely to count samples as milliseconds.
+MIN_SURE_STEP_MS = 550
+
+
+def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Recording:
+    if plan.values == "times":
+        return _read_times(sheet, plan.columns[0], options)
+    return _read_intervals(sheet, plan.columns[0], plan.stamps, options)
+
+
+def _whole_columns(sheet: Sheet, columns: list[int]) -> Floats:
+    pieces, count = [np.empty((0, len(columns)))], 0
+    for piece in numbers.chunks(sheet, columns):
+        count += len(piece)
+        limits.check_count(count, limits.MAX_BEATS, "beats")
+        pieces.append(piece)
+    return np.concatenate(pieces)
+
+
+def _read_intervals(
+    sheet: Sheet, column: int, stamps: Stamps | None, options: ReadOptions
+) -> Recording:
+    if stamps and stamps.counts_rows:
+        stamps = None
+    flags = [
+        index
+        for index, name in enumerate(sheet.names)
+        if {"blocker", "contact"} & set(words(name)) and sheet.types[index] == "number"
+    ]
+    rows = _whole_columns(sheet, [column, stamps.column if stamps else column, *flags])
+    if stamps:
+        rows[:, 1] = stamps.unwrap(rows[:, 1])
+        # With times to show the gaps, a row without an interval is just a row without a beat.
+        rows = _without_duplicates(rows[rows[:, 0] > 0][:: -1 if stamps.falling else 1])
+    intervals_s = rows[:, 0] / _interval_unit(sheet.names[column], rows[:, 0], options)
+    trusted = _trusted([sheet.names[index] for index in flags], rows[:, 2:])
+    if stamps:
+        lost_s = _lost_time(intervals_s, rows[:, 1], stamps)
+        jumps = np.flatnonzero(lost_s) + 1
+        intervals_s = np.insert(intervals_s, jumps, lost_s[jumps - 1])
+        trusted = np.insert(trusted, jumps, False)
+    recording = intervals.from_intervals(sheet.path.name, intervals_s, trusted)
+    return replace(recording, started=started(sheet, stamps))
+
+
+def _without_duplicates(rows: Floats) -> Floats:
+    """Drop repeated rows, unless the clock is so coarse that two beats may well look alike."""
+    same_time = rows[1:, 1] == rows[:-1, 1]
+    same_row = same_time & (rows[1:, 0] == rows[:-1, 0])
+    return rows[np.append(True, ~same_row)] if (same_time == same_row).all() and len(rows) else rows
+
+
+def _interval_unit(name: str, values: Floats, options: ReadOptions) -> float:
+    if not (values > 0).any():
+        raise SeatbeatError("it holds no RR intervals; export it again")
+    usual = float(np.median(values[values > 0]))
+    told = TICKS_PER_S[options.time_unit] if options.time_unit else ticks_per_s(name)
+    per_s = told or intervals.ticks_per_s_of(usual)
+    if per_s is None or not intervals.POSSIBLE_S[0] <= usual / per_s < intervals.POSSIBLE_S[1]:
+        raise SeatbeatError(
+            f"its usual value, {usual:g}, is no RR interval in {'its' if told else 'any'} unit; "
+            "give the right one with --time-unit, or say what it holds with --values"
+        )
+    return per_s
+
+
+def _trusted(names: list[str], flags: Floats) -> Flags:
+    """Polar's blocker marks motion. A sensor that cannot sense contact never reports any."""
+    trusted = np.ones(len(flags), dtype=np.bool_)
+    for name, column in zip(names, flags.T, strict=True):
+        if "blocker" in words(name):
+            trusted &= ~(column > 0)
+        elif (column > 0).any():
+            trusted &= column != 0
+    return trusted
+
+
+def _lost_time(intervals_s: Floats, times: Floats, stamps: Stamps) -> Floats:
+    """The seconds that passed unlisted between each interval and the next."""
+    if len(times) < 3:
+        return np.zeros(len(times) - 1)
+    per_s = stamps.per_s or intervals.ticks_per_s_of(stamps.step)
+    ends_s = np.cumsum(intervals_s)
+    times_s = (times - times[0]) / (per_s or 1)
+    # Some apps give the time at which an interval ends, and some that at which it begins.
+    lag = min(times_s - ends_s, times_s - ends_s + intervals_s, key=_unsteadiness)
+    lost = np.where(lasting_rises(lag) > MIN_JUMP_S, np.diff(lag), 0.0)
+    overrun_s = -float(np.sum(np.diff(lag), where=(lost == 0) & (np.diff(lag) > -600)))
+    if per_s is None or np.mean(lost > 0) > 0.3 or abs(overrun_s) > 60 + 0.1 * ends_s[-1]:
+        raise SeatbeatError(
+            "its intervals do not add up to its times, so they are not one for each beat; export "
+            "beat-to-beat data, or delete the column of times if that is what is wrong"
+        )
+    return lost
+
+
+def _unsteadiness(lag: Floats) -> float:
+    return float(np.median(np.abs(np.diff(lag))))
+
+
+def _read_times(sheet: Sheet, column: int, options: ReadOptions) -> Recording:
+    values = _whole_columns(sheet, [column])[:, 0]
+    known = ~np.isnan(values)
+    stamps = as_stamps(sheet, column, values, named=True)
+    if stamps is None:
+        raise SeatbeatError("its beat times are not in order; sort them, or check --values")
+    order = slice(None, None, -1 if stamps.falling else 1)
+    times, known = stamps.unwrap(values)[order], known[order]
+    after_unknown = np.append(False, ~known[:-1])[known]
+    times = times[known]
+    if (back := np.flatnonzero(np.diff(times) < 0)).size:
+        raise SeatbeatError(
+            f"time runs backwards at beat {back[0] + 2}, from {times[back[0]]:.10g} to "
+            f"{times[back[0] + 1]:.10g}; sort the rows, or split the file there"
+        )
+    distinct = np.append(True, np.diff(times) > 0)
+    times, after_unknown = times[distinct], after_unknown[distinct]
+    times_s = times / _time_unit(sheet, stamps, times, options)
+    from_a_clock = sheet.types[column] != "number" or dates.unix_ticks_per_s(times[0])
+    if from_a_clock or not 0 <= times_s[0] < limits.DAY_S:
+        times_s -= times_s[0]
+    recording = intervals.from_times(sheet.path.name, times_s, ~after_unknown[1:])
+    return replace(recording, started=started(sheet, stamps))
+
+
+def _time_unit(sheet: Sheet, stamps: Stamps, times: Floats, options: ReadOptions) -> float:
+    usual = float(np.median(np.diff(times)))
+    name = set(words(sheet.names[stamps.column]))
+    whole = bool((times == times.round()).all())
+    per_s = TICKS_PER_S[options.time_unit] if options.time_unit else stamps.per_s
+    per_s = per_s or (options.rate_hz or sheet.rate_hz if whole else None)
+    if per_s is None:
+        doubtful = usual < MIN_SURE_STEP_MS and not name & {"time", "times", "timestamp"}
+        if whole and (doubtful or name & {"sample", "samples", "index"}):
+            raise SeatbeatError(
+                f"its beats are {usual:g} apart, in samples or in time; give the samples' --rate, "
+                "or --time-unit"
+            )
+        per_s = intervals.ticks_per_s_of(usual)
+    if per_s is None or not intervals.POSSIBLE_S[0] <= usual / per_s < intervals.POSSIBLE_S[1]:
+        raise SeatbeatError(
+            f"its times are {usual:g} apart, which no heart's beats are; check --time-unit, or "
+            "pick another column with --channel"
+        )
+    if whole and per_s == 1:
+        raise SeatbeatError(
+            "its times are whole seconds, too coarse for beats; export RR intervals"
+        )
+    return per_s

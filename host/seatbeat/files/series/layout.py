@@ -1,0 +1,263 @@
+"""Where a table's rows begin and how they are split, told from the start of the file."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import cells, dates, limits
+from seatbeat.files.names import is_unit, shown
+from seatbeat.files.options import DateOrder, DecimalMark, ReadOptions
+from seatbeat.files.text import open_text
+
+CellType = Literal["number", "date", "clock", "text", "blank"]
+VALUE_TYPES = ("number", "date", "clock")
+BLANK: CellType = "blank"
+
+HEAD_CHARS = 1 << 18
+SAMPLED_ROWS = 200
+SURE_ROWS = 60  # in so many decimals, one would begin with a zero
+_COMMA_DECIMAL = re.compile(r"([-+−]?\d+(?:\.\d{3})*)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
+_QUOTED = re.compile(r'"[^"]*"')
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table's layout. The last three fields are what the lines above it say."""
+
+    path: Path
+    encoding: str | None
+    preamble: tuple[str, ...]  # every line above the first row, the header too
+    delimiter: str | None  # None for one value a row
+    row_end: str  # a new line, or the delimiter of values that are all on one line
+    names: tuple[str, ...]
+    types: tuple[CellType, ...]
+    first_row: tuple[str, ...]
+    ragged: bool  # rows leave out their last cells
+    decimal: DecimalMark
+    date_order: DateOrder | None
+    rate_hz: float | None = None
+    started: datetime | None = None
+    synthetic: bool = False
+
+
+def cell_type(cell: str) -> CellType:
+    if cells.is_missing(cell):
+        return "blank"
+    if cells.is_number(cell):
+        return "number"
+    if dates.elapsed_s(cell) is not None:
+        return "clock"
+    return "date" if dates.is_moment(cell) else "text"
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    return cells.split(line, delimiter) if delimiter else [cells.clean(line)]
+
+
+def as_lines(text: str, row_end: str) -> str:
+    """Values that are all on one line, perhaps a JSON array, put one to a line."""
+    text = text.replace("[", "").replace("]", "")
+    return "\n".join(text.split(None if row_end == cells.SPACES else row_end))
+
+
+def sniff(path: Path, options: ReadOptions) -> Sheet:
+    lines = _head(path, options.encoding)
+    row_end, above = _row_end(lines)
+    if row_end != "\n":
+        lines = lines[:above] + as_lines(lines[above], row_end).split("\n")
+    body = _body(lines)
+    delimiter = _delimiter(body, lines, options) if row_end == "\n" else None
+    rows = [split(line, delimiter) for line in body]
+    types = _column_types(rows)
+    first = _first_row(lines, delimiter, types)
+    rows = [row for row in rows if _is_data(row, types)]
+    rows.insert(0, split(lines[first], delimiter))
+    names = _names(lines[:first], delimiter, types)
+    types += (BLANK,) * (len(names) - len(types))
+
+    def columns(kind: CellType) -> list[list[str]]:
+        indices = [index for index, each in enumerate(types) if each == kind]
+        return [[row[index] for row in rows if index < len(row)] for index in indices]
+
+    order = options.date_order
+    if order is None and columns("date"):
+        order = dates.date_order(columns("date")[0])
+    return Sheet(
+        path=path,
+        encoding=options.encoding,
+        preamble=tuple(lines[:first]),
+        delimiter=delimiter,
+        row_end=row_end,
+        names=names,
+        types=types,
+        first_row=tuple(rows[0]),
+        ragged=any(len(row) < len(rows[0]) or len(row) < len(names) for row in rows[:-1]),
+        decimal=options.decimal or cells.decimal_mark(columns("number"), delimiter),
+        date_order=order,
+    )
+
+
+def _head(path: Path, encoding: str | None) -> list[str]:
+    with open_text(path, encoding) as file:
+        limits.check_count(path.stat().st_size, limits.MAX_TEXT_BYTES, "bytes")
+        text = file.read(HEAD_CHARS)
+    lines = text.split("\n")
+    if len(text) == HEAD_CHARS:  # the last line, or the last value of a long one, is cut short
+        last = lines.pop()
+        if len(last) > HEAD_CHARS // 2:
+            lines.append(last.rstrip("0123456789.eE+-"))
+    return lines
+
+
+def _body(lines: list[str]) -> list[str]:
+    """Lines from all over the head that are rows, going by their length and their digits."""
+    with_digits = [line for line in lines if re.search(r"\d", line) and not cells.is_comment(line)]
+    if not with_digits:
+        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+    later = with_digits[len(with_digits) // 2 :] if len(with_digits) > 100 else with_digits
+    return later[:: max(1, len(later) // SAMPLED_ROWS)]
+
+
+def _row_end(lines: list[str]) -> tuple[str, int]:
+    """What ends a value if one line holds them all, and how many lines are above that one."""
+    above, line = max(enumerate(lines), key=lambda each: len(each[1]) * ("#" not in each[1]))
+    others = lines[:above] + lines[above + 1 :]
+    if sum(bool(re.match(r"\W*\d[^a-zA-Z]*$", other)) for other in others[:SAMPLED_ROWS]):
+        return "\n", 0
+    for row_end in (";", "\t", "|", ", ", cells.SPACES, ","):
+        values = as_lines(line[:2000], row_end).strip().split("\n")[:-1]
+        if len(values) >= 2 and all(cell_type(cells.clean(v)) != "text" for v in values[1:]):
+            alike = [other for other in others if other.count(row_end) >= len(values) - 1]
+            if not any(re.search(r"\d.*\d", other) for other in alike):
+                return (row_end, above) if len(values) > 8 or not alike else ("\n", 0)
+    return "\n", 0
+
+
+def _delimiter(body: list[str], lines: list[str], options: ReadOptions) -> str | None:
+    bare = [_QUOTED.sub("0", line).strip(" \xa0") for line in body]
+
+    def most(test: str) -> bool:
+        return sum(bool(re.search(test, line)) for line in bare) > len(bare) / 2
+
+    for delimiter in ";\t|":
+        if most(
+            rf"[^\s].*{re.escape(delimiter)}" if delimiter != "\t" else r"\S.*\t.*\S|^\t*\S+\t"
+        ):
+            return delimiter
+    if most(r"^[-+−]?[\d.]+(,\d+)?([eE][-+]?\d+)?$"):
+        return "," if most(",") and _is_two_columns(bare, lines, options) else None
+    if most(",") and not most(
+        r"^([-+\d.:/T]+(,\d+)?([eE][-+]?\d+)? +)+[-+\d.]+,\d+$|\d,\d+ +-?\d+$"
+    ):
+        return ","
+    if most(r"\S +\S") and not _has_spaced_thousands(bare):
+        return cells.SPACES
+    return None
+
+
+def _has_spaced_thousands(body: list[str]) -> bool:
+    """`1 062` is one number if the part before the space does not count the rows."""
+    grouped = [line for line in body if re.fullmatch(r"-?\d{1,3}( \d{3})+([.,]\d+)?", line)]
+    firsts = {line.split()[0] for line in grouped}
+    return len(grouped) > len(body) / 2 and len(firsts) < len(grouped) / 2
+
+
+def _is_two_columns(body: list[str], lines: list[str], options: ReadOptions) -> bool:
+    """Whether rows like `12,812` are two whole numbers, or one with a comma inside."""
+    parts = [found.groups() for line in body if (found := _COMMA_DECIMAL.fullmatch(line))]
+    if len(parts) < len(body) / 2:
+        return True  # `0.004,512`
+    if options.decimal == "comma" or sum(right is None for _, right in parts) > 1:
+        return False
+    pairs = [(left, right) for left, right in parts if right]
+    if any(left in ("-0", "−0") or re.match(r"0\d", right) for left, right in pairs):
+        return False
+    if options.decimal == "point" or any("." in left for left, _ in pairs):
+        return True
+    titles = [split(line, ",") for line in lines[:SAMPLED_ROWS] if re.search(r"[^\W\d_]", line)]
+    if titles and len(titles[-1]) == 2 and not is_unit(titles[-1][1]):
+        return True
+    lefts = [int(left.replace("−", "-")) for left, _ in pairs]
+    rising = all(a < b for a, b in pairwise(lefts))
+    if rising and (len(pairs) >= SURE_ROWS or lefts[-1] - lefts[0] == len(lefts) - 1):
+        return True
+    if max(map(abs, lefts)) <= 2 or {len(right) for _, right in pairs} == {1} or titles:
+        return False
+    raise SeatbeatError(
+        f"{shown(body[-1])} may be one number or two; give --decimal comma or --decimal point"
+    )
+
+
+def _column_types(rows: list[list[str]]) -> tuple[CellType, ...]:
+    rows = [row for row in rows if any(cell_type(cell) in VALUE_TYPES for cell in row[:20])]
+    if not rows:
+        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if width > limits.MAX_CHANNELS or width > max(8, 10 * len(rows)):
+        raise SeatbeatError(
+            f"it has {width:,} columns or more and few rows; put each series in a column"
+        )
+    types: list[CellType] = []
+    for index in range(width):
+        counts = Counter(cell_type(row[index]) for row in rows if index < len(row))
+        del counts["blank"]
+        types.append(counts.most_common(1)[0][0] if counts else "blank")
+    return tuple(types)
+
+
+def _is_data(row: list[str], types: tuple[CellType, ...]) -> bool:
+    """Whether a row has values, each of its column's type."""
+    found = [(cell_type(cell), kind) for cell, kind in zip(row, types, strict=False)]
+    found = [(own, kind) for own, kind in found if kind in VALUE_TYPES and own != "blank"]
+    return bool(found) and all(own == kind for own, kind in found)
+
+
+def _first_row(lines: list[str], delimiter: str | None, types: tuple[CellType, ...]) -> int:
+    first = None
+    for index, line in enumerate(lines):
+        row = [] if cells.is_comment(line) else split(line, delimiter)
+        if first is None and (_is_data(row, types) or _is_lost(row)):
+            first = index
+        elif first is not None:
+            if index > first + 20:
+                break
+            # Above a header, a line such as `Age,45` may have looked like a row.
+            titled = types[0] == "text" or len(split(lines[first], delimiter)) < len(row)
+            if titled and sum(cell_type(cell) == "text" for cell in row) == len(types) > 1:
+                first = None
+    if first is None:
+        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+    return first
+
+
+def _is_lost(row: list[str]) -> bool:
+    return bool(row) and all(cell.casefold() == "nan" for cell in row)
+
+
+def _names(above: list[str], delimiter: str | None, types: tuple[CellType, ...]) -> tuple[str, ...]:
+    """The columns' names, each with its unit if the row below gives one; empty where unnamed."""
+    width = max(index for index, kind in enumerate(types, 1) if kind != "blank")
+    worded = [line for line in above if re.search(r"[^\W\d_]", line)]
+    if not worded or cells.is_comment(worded[-1]):
+        # A header that is no comment outranks a comment below it.
+        worded = [line for line in worded if not cells.is_comment(line)] or worded
+    rows = [split(line.lstrip("#%/ "), delimiter) for line in worded[-2:]]
+    names = rows[-1] if rows else []
+    if len(rows) == 2 and all(is_unit(cell) or not cell for cell in names):
+        units = [unit.strip("()[]") for unit in names] + [""] * len(rows[0])
+        names = [f"{n} ({u})" if u else n for n, u in zip(rows[0], units, strict=False)]
+    if len(names) == width - 1 > 0 and worded[-1].startswith('"'):
+        names = ["", *names]  # R leaves its row names without a header
+    is_title = (
+        len(names) < width
+        or (delimiter == cells.SPACES and len(names) > width)
+        or any(len(name.split()) > 6 or name.casefold().startswith("sep=") for name in names)
+        or (len(names) == 2 and cells.is_number(names[1]))
+    )
+    names = [] if is_title else names
+    return tuple(names + [""] * (len(types) - len(names)))

@@ -1,0 +1,237 @@
+"""What a table's columns hold, told from their names and failing that from their values."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import channels, intervals
+from seatbeat.files.names import listed, ticks_per_s, unit_of, words
+from seatbeat.files.options import ReadOptions, Values
+from seatbeat.files.series import numbers
+from seatbeat.files.series.layout import Sheet
+from seatbeat.files.series.stamps import Stamps, as_stamps
+from seatbeat.recording import Floats
+
+Role = Literal["rr", "beat", "time", "count", "hr", "signal", "other", "unknown"]
+
+HEAD_ROWS = 20_000
+HEART_RATES_BPM = (25, 230)
+# Tried in order on a name's plain words, joined by spaces.
+_ROLES: tuple[tuple[Role, str], ...] = (
+    ("other", r"\b(error|blocker|contact|digital|hrv|rmssd|sdnn|breathing|quality|artifacts?)\b"),
+    ("beat", r"^(r|qrs|beats?|peaks?|r ?peaks?|r waves?) ?(times?|timestamps?|m?s|samples?)\b"),
+    ("beat", r"^(ecg )?(r ?peaks?|peaks?|qrs|beats)( \w+)?$"),
+    ("rr", r"\b(r ?ri?s?|nni?|ibis?|ppi?|interbeat|(rr)?intervall?[eos]*|rr ?ms|rrdata)\d*\b"),
+    ("time", r"time|\b(t|ts|elapsed|zeit\w*|temps|tiempo|tempo|tijd|date|millis|micros|since)\b"),
+    ("time", r"^(m?s|secs?|(milli)?seconds?)$"),
+    ("hr", r"\b(hr|hf|fc|bpm|heart ?rate|puls|pulse|herzfrequenz)\b"),
+    (
+        "count",
+        r"^(unnamed \d+|(sample|beat|row)? ?(index|idx|id|n|nr|no|num|number|n?seq|counter))$",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to read. Of `columns`, a list of beats has one and a waveform may have several."""
+
+    values: Values
+    columns: tuple[int, ...]
+    stamps: Stamps | None
+
+
+def role_of(name: str) -> Role:
+    text = " ".join(words(name))
+    for role, pattern in _ROLES:
+        if re.search(pattern, text):
+            return role
+    if unit_of(name).casefold() == "bpm":
+        return "hr"
+    kind = channels.kind_of(name)
+    return "unknown" if kind is None else "other" if kind == "other" else "signal"
+
+
+def decide(sheet: Sheet, options: ReadOptions) -> Plan:
+    head = _head(sheet)
+    roles = {index: _checked_role(sheet, index, values) for index, values in head.items()}
+    chosen = None if options.channel is None else channels.find(sheet.names, options.channel)
+    if chosen is not None and chosen not in head:
+        raise SeatbeatError(f"column {chosen + 1} has no numbers; give --channel another")
+    stamps = _best_stamps(sheet, head, roles, chosen)
+    if chosen is None:
+        chosen = _main_column(sheet, head, roles, stamps, options)
+    if stamps and stamps.column == chosen:
+        stamps = None
+    values = options.values or _values(sheet, chosen, head[chosen], roles[chosen], stamps, options)
+    if values != "samples":
+        return Plan(values, (chosen,), stamps)
+    signals = [index for index, role in roles.items() if role == "signal" and index != chosen]
+    return Plan(values, (chosen, *signals), stamps)
+
+
+def _head(sheet: Sheet) -> dict[int, Floats]:
+    """The first values of each column that has any."""
+    wanted = [
+        index
+        for index, (name, kind) in enumerate(zip(sheet.names, sheet.types, strict=True))
+        if kind != "text" and (kind != "blank" or role_of(name) in ("rr", "signal"))
+    ]
+    pieces: list[Floats] = []
+    for piece in numbers.chunks(sheet, wanted):
+        pieces.append(piece)
+        if sum(map(len, pieces)) >= HEAD_ROWS:
+            break
+    rows = np.concatenate(pieces)[:HEAD_ROWS]
+    return dict(zip(wanted, rows.T, strict=True))
+
+
+def _checked_role(sheet: Sheet, index: int, values: Floats) -> Role:
+    """A lone column's name may be a title, such as "Heart rate study", that its values belie."""
+    if sheet.types[index] in ("date", "clock"):
+        return "time"
+    role = role_of(sheet.names[index])
+    if role == "hr" and not _like_heart_rates(values):
+        return "unknown"
+    if role == "beat" and np.isin(values, (0, 1)).all():
+        return "other"  # a mark on each sample that is a peak
+    return "unknown" if role == "other" and len(sheet.names) == 1 else role
+
+
+def _best_stamps(
+    sheet: Sheet, head: dict[int, Floats], roles: dict[int, Role], chosen: int | None
+) -> Stamps | None:
+    """The finest column of times, or failing that one that counts the rows."""
+    found = [
+        as_stamps(sheet, index, head[index], named=role in ("time", "beat", "count"))
+        for index, role in roles.items()
+        if role in ("time", "beat", "count", "unknown") and index != chosen
+    ]
+
+    def merit(stamps: Stamps) -> tuple[bool, float, bool, bool]:
+        distinct = len(np.unique(head[stamps.column])) / len(head[stamps.column])
+        is_number = sheet.types[stamps.column] == "number"
+        return not stamps.counts_rows, round(distinct, 1), is_number, stamps.per_s is not None
+
+    return max(filter(None, found), key=merit, default=None)
+
+
+def _main_column(
+    sheet: Sheet,
+    head: dict[int, Floats],
+    roles: dict[int, Role],
+    stamps: Stamps | None,
+    options: ReadOptions,
+) -> int:
+    def having(role: Role) -> list[int]:
+        return [index for index, own in roles.items() if own == role]
+
+    if len(head) == 1:
+        return next(iter(head))
+    if having("signal") and options.values in (None, "samples"):
+        ecg = [index for index in having("signal") if channels.kind_of(sheet.names[index]) == "ecg"]
+        return (ecg or having("signal"))[0]
+    if options.values == "times" and stamps:
+        return stamps.column
+    unknown = [
+        index for index in having("unknown") if not as_stamps(sheet, index, head[index], False)
+    ]
+    varied = [index for index in unknown if len(np.unique(head[index])) > 2]
+    found = having("rr") or having("beat") or varied or having("hr") or unknown
+    if stamps and not found:
+        return stamps.column
+    if len(found) != 1:
+        raise SeatbeatError(
+            "it does not show which column holds the ECG or the RR intervals; pick one with "
+            f"--channel: {listed(sheet.names)}"
+        )
+    return found[0]
+
+
+def _values(
+    sheet: Sheet, column: int, head: Floats, role: Role, stamps: Stamps | None, options: ReadOptions
+) -> Values:
+    head = head[~np.isnan(head)]
+    own = as_stamps(sheet, column, head, named=role in ("time", "beat"))
+    has_rate = bool(options.rate_hz or sheet.rate_hz)
+    if role == "signal" or (options.signal and role == "unknown" and has_rate):
+        return "samples"
+    if own and _like_beat_times(own, head, has_rate):
+        if own.even and role != "beat" and len(sheet.names) > 1:
+            raise SeatbeatError(
+                f"it has even times and no heart signal; pick one with --channel: "
+                f"{listed(sheet.names)}"
+            )
+        return "times"
+    if role == "rr":
+        return "rr"
+    if role == "beat":
+        return "times"
+    timed = stamps is not None and not stamps.counts_rows
+    heart_paced = stamps is not None and intervals.ticks_per_s_of(stamps.step) is not None
+    slow = not timed or heart_paced or (stamps is not None and stamps.step >= (stamps.per_s or 1e9))
+    if role == "hr" or (slow and not has_rate and _like_heart_rates(head)):
+        raise SeatbeatError(
+            "it holds heart rates, which say nothing of single beats; export RR intervals or the "
+            "ECG instead (or, if these are samples, give --values samples)"
+        )
+    if ticks_per_s(sheet.names[column]) and role != "time":
+        return "rr"
+    if has_rate or (timed and stamps and (stamps.even or not heart_paced)):
+        return "samples"
+    if _like_intervals(head) and not like_waveform(head):
+        return "rr"
+    return "samples"
+
+
+def _like_beat_times(own: Stamps, head: Floats, has_rate: bool) -> bool:
+    if has_rate and own.step > 10:
+        return True  # the numbers of the samples at which beats fall
+    whole = bool((head == head.round()).all())
+    if len(head) < 3 or (whole and own.step < 10 and own.per_s is None):
+        return False
+    return intervals.ticks_per_s_of(own.step) is not None or (whole and len(head) > 10)
+
+
+def _like_heart_rates(values: Floats) -> bool:
+    values = values[values > 0]
+    low, high = HEART_RATES_BPM
+    inside = len(values) > 0 and np.mean((values >= low) & (values <= high)) > 0.9
+    return bool(inside) and not like_waveform(values)
+
+
+def _like_intervals(values: Floats) -> bool:
+    per_s = intervals.ticks_per_s_of(float(np.median(values))) if len(values) else None
+    if per_s is None or per_s > 1000:
+        return False
+    return bool(np.mean(intervals.possible(values / per_s)) > 0.7)
+
+
+def like_waveform(values: Floats) -> bool:
+    """A converter's counts have the size of RR intervals in ms, but not their shape.
+
+    A pulse wave is smoother than any rhythm. An ECG has, at some scale, a spike of much the same
+    size in every stretch, which spans a few samples where an ectopic beat spans one interval.
+    """
+    steps = np.diff(values)
+    if len(steps) > 500 and _alike(steps, 1) > 0.85 and _alike(steps, 4) > 0.4:
+        return True
+    stretch = 128
+    for scale in (1, 2, 4, 8, 16):
+        steps = np.diff(values[: len(values) // scale * scale].reshape(-1, scale).mean(axis=1))
+        if len(steps) < 8 * stretch:
+            break
+        sizes = np.abs(steps[: len(steps) // stretch * stretch]).reshape(-1, stretch)
+        low, high = np.percentile(sizes.max(axis=1), [25, 75])
+        if _alike(steps, 1) > 0.15 and low > max(0.5 * high, 5 * np.percentile(sizes, 60)):
+            return True
+    return False
+
+
+def _alike(steps: Floats, lag: int) -> float:
+    """The correlation of steps with those `lag` later."""
+    power = float(steps @ steps)
+    return float(steps[lag:] @ steps[:-lag]) / power if power else 0.0
