@@ -10,9 +10,9 @@ enum { MAX_BINS = 256, ENDS = 3, QUARTIC_BINS = 7, CUBIC_BINS = 5, IPCM_BINS = 1
 /* The outer ends of LSR and USR, in the order they are tried: nominal, L1, L2 and U1, U2. */
 static const double LOWER_ENDS_HZ[ENDS] = {0.006, 0.009, 0.012};
 static const double UPPER_ENDS_HZ[ENDS] = {0.06, 0.064, 0.08};
-static const double BORDER_HZ = 0.017; /* between LTM and STM, nominally */
-static const double OLR_LOW_HZ[2] = {0.012, 0.018};
-static const double OLR_HIGH_HZ[2] = {0.024, 0.03};
+/* OLR covers its core and never passes its limits. Narrower ranges, or freer ones, make the
+ * gradients jump as the window moves. */
+static const double OLR_CORE_HZ[2] = {0.015, 0.027}, OLR_LIMITS_HZ[2] = {0.012, 0.03};
 
 /* The fifth term stays if it takes this share off the quartic's squared error. */
 static const double QUINTIC_GAIN = 0.01;
@@ -122,27 +122,21 @@ static sb_status fit_residuals(const spectrum *s, int bins, sb_landmarks *marks)
     return SB_OK;
 }
 
-static double clamp(double value, const double *limits)
-{
-    return fmin(fmax(value, limits[0]), limits[1]);
-}
-
-/* OLR runs between the nearest landmarks on either side of the nominal border. */
+/* OLR reaches from its core out to the next landmark on each side. */
 static void split_ranges(sb_landmarks *marks)
 {
     const sb_points *kinds[] = {&marks->inflections, &marks->intersections, &marks->minima};
-    double below_hz = 0, above_hz = INFINITY;
+    marks->olr_low_hz = OLR_LIMITS_HZ[0];
+    marks->olr_high_hz = OLR_LIMITS_HZ[1];
     for (size_t kind = 0; kind < sizeof kinds / sizeof *kinds; kind++) {
         for (int i = 0; i < kinds[kind]->count; i++) {
             double hz = pow(10, kinds[kind]->at[i]);
-            if (hz <= BORDER_HZ)
-                below_hz = fmax(below_hz, hz);
-            else
-                above_hz = fmin(above_hz, hz);
+            if (hz <= OLR_CORE_HZ[0])
+                marks->olr_low_hz = fmax(marks->olr_low_hz, hz);
+            if (hz >= OLR_CORE_HZ[1])
+                marks->olr_high_hz = fmin(marks->olr_high_hz, hz);
         }
     }
-    marks->olr_low_hz = clamp(below_hz, OLR_LOW_HZ);
-    marks->olr_high_hz = clamp(above_hz, OLR_HIGH_HZ);
 }
 
 static sb_status find_landmarks(const spectrum *s, sb_landmarks *marks)

@@ -11,7 +11,8 @@ typedef enum {
     SB_NOT_FINITE, /* NaN or infinity, in the input or from overflow */
     SB_TOO_SHORT,  /* too few points for the fit */
     SB_FLAT,       /* a spectrum without power, or without any shape */
-    SB_SINGULAR    /* the points do not determine every coefficient */
+    SB_SINGULAR,   /* the points do not determine every coefficient */
+    SB_NO_MEMORY
 } sb_status;
 
 /* ---- Polynomials ---- */
@@ -86,5 +87,70 @@ sb_status sb_surface_fit(const double *x, const double *y, const double *z, size
 
 void sb_surface_evaluate(const double *coefficients, const double *x, const double *y,
                          size_t count, double *z);
+
+/* ---- Arterial trees (Milkovich et al. 2025), in SI units ---- */
+
+typedef enum { SB_PORTABLE, SB_AVX2, SB_AVX512 } sb_instructions;
+
+/* The widest that this processor runs. The kernels below refuse anything wider. */
+sb_instructions sb_best_instructions(void);
+
+typedef struct {
+    double re, im;
+} sb_complex;
+
+typedef struct {
+    int parent;   /* an earlier segment; -1 for the first, which is the root */
+    int is_aorta; /* the aorta gets a third of the wall phase */
+    double length, radius, stiffness;        /* stiffness is modulus times wall thickness */
+    double r_series, r_parallel, c_parallel; /* the Windkessel; read on leaves only */
+} sb_segment;
+
+typedef struct {
+    const sb_segment *segments;
+    int count;
+    int printed_inertance;   /* equation 4 with its factor of 9/4 */
+    int printed_wall_losses; /* equation 6 with its extra omega */
+} sb_tree;
+
+/* One member of a batch: the tree with its blood and walls set, and its tables scaled. */
+typedef struct {
+    double stiffness, length, radius;      /* factors on every segment */
+    double wall_phase, viscosity, density; /* radians below 1, Pa s, kg/m3 */
+    double resistance, compliance;         /* factors on every Windkessel */
+} sb_variant;
+
+typedef struct {
+    int segment;
+    double along; /* 0 at its inlet, 1 at its outlet */
+} sb_site;
+
+/* Pressure and flow at `site` for a unit flow into the root, so that the pressure at the root's
+ * inlet is the input impedance; and the characteristic impedance there, NaN at zero frequency.
+ * Each output has a row of `frequencies` for each variant. The last two may be NULL. */
+sb_status sb_tree_response(const sb_tree *tree, const sb_variant *variants, size_t count,
+                           const double *omega, size_t frequencies, sb_site site,
+                           sb_complex *pressure, sb_complex *flow, sb_complex *characteristic,
+                           sb_instructions instructions);
+
+/* For each variant, the time that a wave spends in each segment, summed with `weights`. */
+sb_status sb_tree_transit(const sb_tree *tree, const sb_variant *variants, size_t count,
+                          double omega, const double *weights, double *seconds,
+                          sb_instructions instructions);
+
+enum { SB_HARMONICS = 20, SB_PULSE_SAMPLES = 256 };
+
+typedef struct {
+    double peak, trough;
+    double distortion;   /* HD, equation 14 */
+    double augmentation; /* AI, equation 15, as a fraction; NaN without a shoulder */
+    double shoulder;     /* its time, in periods; NaN likewise */
+} sb_indices;
+
+/* A pulse is the real part of the sum of a[k] * exp(i k omega t) for k from 0 to SB_HARMONICS, and
+ * is a row of `amplitudes`. Its upstroke and shoulder are sought from time zero to its
+ * `search_end`, in periods. */
+sb_status sb_pulse_indices(const sb_complex *amplitudes, const double *search_end, size_t count,
+                           sb_indices *indices, sb_instructions instructions);
 
 #endif

@@ -23,6 +23,7 @@ LTM_HZ: Band = (0.006, 0.017)
 STM_HZ: Band = (0.017, 0.06)
 
 _CONSTRUCTIONS: tuple[Construction, ...] = ("double_tangent", "inflection_tangent", "line")
+_LTM_ENDS, _STM_ENDS = ("nominal", "L1", "L2"), ("nominal", "U1", "U2")
 _FAILURE = "no gradients"
 
 
@@ -65,12 +66,17 @@ class Gradients:
         self.gt_stm: float = self._struct.stm.gradient
 
     @property
+    def methods(self) -> tuple[str, str]:
+        """For LTM and STM, the construction and any end but the nominal: "double_tangent L1"."""
+        return _method(self._struct.ltm, _LTM_ENDS), _method(self._struct.stm, _STM_ENDS)
+
+    @property
     def ltm(self) -> Tangent:
-        return _tangent(self._struct.ltm, ("nominal", "L1", "L2"))
+        return _tangent(self._struct.ltm, _LTM_ENDS)
 
     @property
     def stm(self) -> Tangent:
-        return _tangent(self._struct.stm, ("nominal", "U1", "U2"))
+        return _tangent(self._struct.stm, _STM_ENDS)
 
     @property
     def landmarks(self) -> Landmarks:
@@ -126,6 +132,11 @@ def _find(hz: Floats, rows: Floats, count: int) -> Any:
     results = ffi.new("sb_gradients[]", count)
     check(lib.sb_find_gradients(pointer(hz), hz.size, pointer(rows), count, results), _FAILURE)
     return results
+
+
+def _method(struct: Any, ends: tuple[str, ...]) -> str:
+    construction = _CONSTRUCTIONS[struct.construction]
+    return f"{construction} {ends[struct.retries]}" if struct.retries else construction
 
 
 def _tangent(struct: Any, ends: tuple[str, ...]) -> Tangent:

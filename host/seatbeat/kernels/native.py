@@ -17,6 +17,7 @@ _REASONS = {
     lib.SB_TOO_SHORT: "there are too few points",
     lib.SB_FLAT: "the spectrum is flat or has no power",
     lib.SB_SINGULAR: "the points are too alike to determine a fit",
+    lib.SB_NO_MEMORY: "there is not enough memory",
 }
 
 
