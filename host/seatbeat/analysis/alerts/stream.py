@@ -1,0 +1,153 @@
+"""Hands each second of the record stream to the rules."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Literal
+
+from seatbeat.analysis.alerts.events import Alarm, Event
+from seatbeat.analysis.alerts.fibrillation import Fibrillation
+from seatbeat.analysis.alerts.limits import Limits
+from seatbeat.analysis.alerts.pulse import NoPulse, Rate
+from seatbeat.analysis.alerts.signal import Signal
+from seatbeat.recording import Record
+from shared_dsp.clock import US_PER_S
+from shared_dsp.records import (
+    ABSENT,
+    AFTER_GAP,
+    GOOD,
+    NOISY,
+    PREMATURE,
+    Beat,
+    Contact,
+    Gap,
+    LinkChange,
+)
+
+HYSTERESIS_MMHG = 5
+PREMATURE_SHOWN_S = 30  # the rhythm is named for premature beats while three lie within this
+
+Rhythm = Literal["regular", "premature beats", "irregular", "unknown"]
+
+
+class Alerts:
+    """Time moves only with the Contact records, so their batching changes nothing."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._changes: list[Event] = []
+        self._signal = Signal(limits, self._changes)
+        self._no_pulse = NoPulse(limits, self._changes)
+        self._rate = Rate(limits, self._changes)
+        self._fibrillation = Fibrillation(self._changes)
+        self._high = Alarm("pressure_high", self._changes)
+        self._low = Alarm("pressure_low", self._changes)
+        self._beats: deque[Beat] = deque()  # that no Contact has passed yet
+        self._premature_s: deque[float] = deque(maxlen=3)
+        self._beat_s: float | None = None  # the last, if the signal has been good since
+        self._now_s: float | None = None
+        self._gap_end_s = 0.0
+
+    @property
+    def rhythm(self) -> Rhythm:
+        """The present rhythm in a word or two."""
+        if self._signal.lost or self._no_pulse.alarm.event or not self._fibrillation.has_judged:
+            return "unknown"
+        if self._fibrillation.alarm.event:
+            return "irregular"
+        since_s = (self._now_s or 0) - PREMATURE_SHOWN_S
+        if len(self._premature_s) == 3 and self._premature_s[0] > since_s:
+            return "premature beats"
+        return "regular"
+
+    def push(self, records: Iterable[Record]) -> list[Event]:
+        """The events that these records raise or end."""
+        for record in records:
+            if type(record) is Beat:
+                self._beats.append(record)
+            elif type(record) is Contact:
+                self._second(*record)
+            elif type(record) is Gap:
+                end_s = record.time_us / US_PER_S + record.length_ms / 1000
+                self._gap_end_s = max(self._gap_end_s, end_s)
+            elif type(record) is LinkChange:
+                self._signal.link(record.time_us / US_PER_S, bool(record.up))
+        return self._taken()
+
+    def pressure(
+        self, end_s: float, low_mmhg: float | None, high_mmhg: float | None
+    ) -> list[Event]:
+        """Judge the systolic interval of the window that ends at `end_s`, or its lack of one."""
+        if low_mmhg is None or high_mmhg is None:
+            self._high.end(end_s)
+            self._low.end(end_s)
+            return self._taken()
+        limits = self._limits
+        for alarm, excess_mmhg, limit in (
+            (self._high, low_mmhg - limits.high_mmhg, f"above {limits.high_mmhg:g}"),
+            (self._low, limits.low_mmhg - high_mmhg, f"below {limits.low_mmhg:g}"),
+        ):
+            if excess_mmhg < -HYSTERESIS_MMHG:
+                alarm.end(end_s)
+            elif excess_mmhg > 0 and not alarm.event:
+                found = f"systolic {low_mmhg:.0f} to {high_mmhg:.0f} mmHg, all {limit}"
+                alarm.start(end_s, end_s, found)
+        return self._taken()
+
+    def finish(self) -> list[Event]:
+        """End all that is open, at the end of the records."""
+        end_s = self._now_s or 0.0
+        self._stop_cardiac(end_s)
+        self._high.end(end_s)
+        self._low.end(end_s)
+        if self._gap_end_s > end_s:  # an earlier gap showed as lost or missing Contacts
+            self._signal.missing(end_s, self._gap_end_s)
+        self._signal.stop(max(end_s, self._gap_end_s))
+        return self._taken()
+
+    def _second(self, end_us: int, ecg: int, mic: int) -> None:
+        end_s, signal = end_us / US_PER_S, self._signal
+        if self._now_s is not None and end_s - self._now_s > 1.5:
+            self._signal.missing(self._now_s, end_s - 1)
+            self._stop_cardiac(self._now_s)
+        self._now_s = end_s
+        beats_s = self._take_beats(end_us, end_s, GOOD in (ecg, mic))
+
+        # A microphone that hears nothing may be in an empty seat, so an ECG has the last word.
+        would_show_beats = ecg == GOOD or (ecg == ABSENT and mic == GOOD)
+        if would_show_beats or (mic == GOOD and self._beat_s and end_s - self._beat_s < 3):
+            signal.good_second(end_s)
+        else:
+            cause = "motion or noise" if NOISY in (ecg, mic) else "no contact, or no signal"
+            signal.bad(end_s - 1, end_s, cause)
+            if signal.alarm.event:
+                self._stop_cardiac(signal.alarm.event.start_s)
+                return
+        self._no_pulse.second(end_s, beats_s, would_show_beats)
+        self._rate.second(end_s)
+
+    def _take_beats(self, end_us: int, end_s: float, good: bool) -> list[float]:
+        """The times of this second's beats. The rules get only intervals from good signal."""
+        beats, beats_s, last_s = self._beats, [], self._beat_s
+        while beats and beats[0][0] < end_us:
+            time_us, _, flags, _ = beats.popleft()
+            beat_s = time_us / US_PER_S
+            beats_s.append(beat_s)
+            if good and last_s is not None and not flags & AFTER_GAP and beat_s > last_s:
+                self._rate.interval(beat_s, beat_s - last_s)
+                self._fibrillation.interval(beat_s, beat_s - last_s, end_s)
+                if flags & PREMATURE:
+                    self._premature_s.append(beat_s)
+            last_s = beat_s
+        self._beat_s = last_s if good else None
+        return beats_s
+
+    def _stop_cardiac(self, end_s: float) -> None:
+        self._beat_s = None
+        self._no_pulse.stop(end_s)
+        self._rate.stop(end_s)
+        self._fibrillation.stop(end_s)
+
+    def _taken(self) -> list[Event]:
+        changes = self._changes[:]
+        self._changes.clear()
+        return changes
