@@ -1,0 +1,88 @@
+"""What `analyze` and `monitor` ask for a pressure: the person's calibration, or a chosen model."""
+
+import shlex
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from seatbeat.analysis.analyzer import Estimator
+from seatbeat.analysis.estimate import Estimate, Pressure
+from seatbeat.analysis.span import Span
+from seatbeat.analysis.window import Window
+from seatbeat.pressure import readings
+from seatbeat.pressure.inputs import TARGETS, Case, Guess, observe
+from seatbeat.pressure.personal import DAY_S, Personal
+from seatbeat.store import Store, cuff
+
+RECALIBRATE_S = 28 * DAY_S
+
+
+def choose_estimator(
+    recording_started: datetime | None, person: str | None, model_path: Path | None
+) -> Estimator:
+    """The chosen model, else the person's calibration, else one that says how to calibrate."""
+    with Store() as store:
+        cases = cuff.cases(store, person)
+    if cases:
+        return CalibratedEstimator(cases, person, recording_started)
+    whose = f" of {person}" if person else ""
+    refusal = Estimate(reason=f"no cuff readings{whose} yet; run `{_calibrate_command(person)}`")
+    return lambda window, span: refusal
+
+
+def as_case(stored: cuff.CuffCase) -> Case:
+    stretch, pressures = stored.stretch, readings.pressures(list(stored.readings.values()))
+    return Case(stretch.inputs, pressures, time_s=stretch.taken.timestamp(), dated=stretch.dated)
+
+
+class CalibratedEstimator:
+    """The default estimator over one person's stored cases."""
+
+    def __init__(
+        self, stored: Sequence[cuff.CuffCase], person: str | None, started: datetime | None
+    ) -> None:
+        cases = [as_case(each) for each in stored]
+        self._models = {target: Personal(cases, target) for target in TARGETS}
+        self._command = _calibrate_command(person)
+        self._synthetic = any(each.stretch.synthetic for each in stored)
+        self._started = started
+        self._start_s = (started or datetime.now(UTC)).timestamp()
+
+    def __call__(self, window: Window, span: Span) -> Estimate:
+        inputs, problem = observe(window, span)
+        systolic = self._models["sbp"]
+        if problem:
+            return Estimate(reason=problem)
+        if unlike := systolic.out_of_range(inputs):
+            return Estimate(reason=f"{unlike}; if this state is usual, run `{self._command}` in it")
+        middle_s = (span.start_s + span.end_s) / 2 if self._started else 0.0
+        case = Case(inputs, time_s=self._start_s + middle_s, dated=self._started is not None)
+        age_s = min(abs(case.time_s - each.time_s) for each in systolic.cases)
+        guesses = {target: model.guess(case) for target, model in self._models.items()}
+        return _estimate(guesses, "default", self._note(systolic.trust(inputs), age_s), age_s)
+
+    def _note(self, trust: float, age_s: float) -> str | None:
+        notes = []
+        if not trust:
+            notes.append("it only repeats the cuff: no feature has yet predicted held-out readings")
+        if age_s > RECALIBRATE_S:
+            notes.append(f"recalibrate with `{self._command}`")
+        if self._synthetic:
+            notes.append("calibrated on synthetic data")
+        return "; ".join(notes) or None
+
+
+def _estimate(
+    guesses: dict[str, Guess], model: str, note: str | None, age_s: float | None
+) -> Estimate:
+    sbp, dbp, mean = (_pressure(guesses[t], model) if t in guesses else None for t in TARGETS)
+    return Estimate(sbp, dbp, mean, note=note, calibration_age_s=age_s)
+
+
+def _pressure(guess: Guess, model: str) -> Pressure:
+    mmhg, margin = guess
+    return Pressure(round(mmhg, 1), round(mmhg - margin, 1), round(mmhg + margin, 1), model)
+
+
+def _calibrate_command(person: str | None) -> str:
+    return "seatbeat calibrate" + (f" --person {shlex.quote(person)}" if person else "")
