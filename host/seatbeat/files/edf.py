@@ -27,6 +27,7 @@ from seatbeat.recording import Channel, Floats, Recording
 EQUIPMENT = "seatbeat"
 SYNTHETIC = "synthetic"
 BEAT, PREMATURE_BEAT, GAP, MISSING = "beat", "premature beat", "gap", "missing"
+HEART_RATE = "Heart rate"
 RECORD_COUNT_FIELD = slice(236, 244)
 
 BLOCK_BYTES = 1 << 22
@@ -78,7 +79,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         file = _measure(path)
         edf = file.parsed(0, 1)
         ours = EQUIPMENT in edf.local_recording_identification.split()
-        if ours and not any(signal.label != "Heart rate" for signal in edf.signals):
+        if ours and edf.labels == (HEART_RATE,):
             recording = _beats(file)
         else:
             recording = recording_of(path.name, _channels(file, edf, ours), options)

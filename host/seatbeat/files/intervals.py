@@ -49,7 +49,7 @@ def from_times(name: str, times_s: Floats, trusted: Flags | bool = True) -> Reco
 
 
 def from_marks(name: str, times_s: Floats, gaps_s: Floats) -> Recording:
-    """A recording of annotated beats. A gap spoils the interval in which, or with which, it begins."""
+    """A recording of annotated beats. A gap spoils the interval that it begins in or with."""
     if len(times_s) < 2 or not (np.diff(times_s) >= 0).all():
         raise SeatbeatError("it has neither a signal nor a list of beats; choose a file that has")
     spoiled = np.searchsorted(times_s, gaps_s, side="right") - 1

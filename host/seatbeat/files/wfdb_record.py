@@ -11,7 +11,7 @@ import numpy as np
 import wfdb
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import limits, sound
+from seatbeat.files import intervals, limits, sound
 from seatbeat.files.channels import Blocks, recording_of
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording import Channel, Floats, Recording
@@ -21,20 +21,45 @@ _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
     "212": 3 / 2, "310": 4 / 3, "311": 4 / 3,
 }  # fmt: skip
+GAP_SYMBOL, UNREADABLE = "~", -1  # a change of signal quality, and its subtype for "no signal"
+_BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
+_ANNOTATORS = (".atr", ".ecg", ".qrs")
 _FLAC_FORMATS = ("508", "516", "524")
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
+    if path.suffix != ".hea":
+        raise SeatbeatError("this is a WFDB header, which must end in .hea; rename it")
     limits.check_count(path.stat().st_size, limits.MAX_HEADER_BYTES, "bytes of header")
     record = str(path.absolute().with_suffix(""))
     with _damage("its header"):
         header = wfdb.rdheader(record)
         limits.check_count(header.n_sig, limits.MAX_CHANNELS, "channels")
-        frames = _frames(header, path.parent)
-        layout = header
-        if isinstance(header, wfdb.MultiRecord):
-            first = next(name for name in header.seg_name if name != "~")
-            layout = wfdb.rdheader(str(path.parent.absolute() / first))
+        channels = _channels(record, header) if header.n_sig else []
+    recording = recording_of(path.name, channels, options) if channels else _beats(path)
+    synthetic = any(line.casefold().startswith("synthetic") for line in header.comments)
+    return replace(recording, started=header.base_datetime, synthetic=synthetic)
+
+
+def _beats(path: Path) -> Recording:
+    """The annotated beats of a record that has no signal."""
+    file = next(filter(Path.is_file, map(path.with_suffix, _ANNOTATORS)), None)
+    if file is None:
+        raise SeatbeatError("it has no signal and no .atr file of beats; fetch the whole record")
+    limits.check_count(file.stat().st_size, limits.MAX_TABLE_BYTES, "bytes of annotations")
+    with _damage(file.name):
+        notes = wfdb.rdann(str(file.absolute().with_suffix("")), file.suffix[1:])
+        times_s, symbols = notes.sample / notes.fs, np.array(notes.symbol)
+        gaps_s = times_s[(symbols == GAP_SYMBOL) & (notes.subtype == UNREADABLE)]
+    return intervals.from_marks(path.name, times_s[np.isin(symbols, _BEAT_SYMBOLS)], gaps_s)
+
+
+def _channels(record: str, header: Any) -> list[Channel]:
+    folder = Path(record).parent
+    frames = _frames(header, folder)
+    layout = header
+    if isinstance(header, wfdb.MultiRecord):
+        layout = wfdb.rdheader(str(folder / next(n for n in header.seg_name if n != "~")))
     block_frames = max(1, BLOCK_SAMPLES // sum(layout.samps_per_frame))
     # wfdb can read only whole a record of unstated length, or one coded as differences.
     whole = not header.sig_len or "8" in layout.fmt
@@ -48,9 +73,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         name, unit = layout.sig_name[index] or "", layout.units[index] or ""
         blocks = Blocks(piece, length, block_frames * per_frame)
         channels.append(Channel(name, "other", header.fs * per_frame, length, unit, blocks))
-    recording = recording_of(path.name, channels, options)
-    synthetic = any(line.casefold().startswith("synthetic") for line in header.comments)
-    return replace(recording, started=header.base_datetime, synthetic=synthetic)
+    return channels
 
 
 def _read_piece(
@@ -74,11 +97,9 @@ def _frames(header: Any, folder: Path) -> int:
     if isinstance(header, wfdb.MultiRecord):
         for name, length in zip(header.seg_name, header.seg_len, strict=True):
             if name != "~" and length:
-                segment = wfdb.rdheader(str(folder.absolute() / name))
+                segment = wfdb.rdheader(str(folder / name))
                 _check_length(name, _frames_held(segment, folder), length)
         return int(sum(header.seg_len))
-    if not header.n_sig:
-        raise SeatbeatError("this WFDB record has no signals; choose one that has")
     if len(header.file_name or ()) != header.n_sig:
         raise SeatbeatError(f"its header does not list {header.n_sig} signals; fetch it again")
     held = _frames_held(header, folder)

@@ -23,6 +23,7 @@ def describe(sheet: Sheet) -> Sheet:
     if any("opensignals" in line for line in lines[:3]) and any("{" in line for line in lines):
         return _open_signals(sheet)
     synthetic = any(re.match(r"\W*synthetic", line) for line in lines)
+    synthetic |= dict(zip(sheet.names, sheet.first_row, strict=False)).get("synthetic") == "1"
     start = next(filter(None, map(_ISO_MOMENT.search, sheet.preamble)), None)
     started = dates.moment(start[0], None) if start else None
     if rate_hz := _apple_watch_rate(lines):

@@ -15,6 +15,7 @@ from seatbeat.files.series.meaning import Plan
 from seatbeat.files.series.stamps import Stamps, as_stamps, lasting_rises, started
 from seatbeat.recording import Floats, Recording
 
+_FLAG_NAMES = (["blocker"], ["after", "gap"], ["contact"])
 MIN_JUMP_S = 0.25
 # Whole numbers closer than this are as likely to count samples as milliseconds.
 MIN_SURE_STEP_MS = 550
@@ -24,6 +25,14 @@ def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Recording:
     if plan.values == "times":
         return _read_times(sheet, plan.columns[0], options)
     return _read_intervals(sheet, plan.columns[0], plan.stamps, options)
+
+
+def _flag_columns(sheet: Sheet) -> list[int]:
+    return [
+        index
+        for index, name in enumerate(sheet.names)
+        if words(name) in _FLAG_NAMES and sheet.types[index] == "number"
+    ]
 
 
 def _whole_columns(sheet: Sheet, columns: list[int]) -> Floats:
@@ -40,11 +49,7 @@ def _read_intervals(
 ) -> Recording:
     if stamps and stamps.counts_rows:
         stamps = None
-    flags = [
-        index
-        for index, name in enumerate(sheet.names)
-        if {"blocker", "contact"} & set(words(name)) and sheet.types[index] == "number"
-    ]
+    flags = _flag_columns(sheet)
     rows = _whole_columns(sheet, [column, stamps.column if stamps else column, *flags])
     if stamps:
         rows[:, 1] = stamps.unwrap(rows[:, 1])
@@ -83,10 +88,10 @@ def _interval_unit(name: str, values: Floats, options: ReadOptions) -> float:
 
 
 def _trusted(names: list[str], flags: Floats) -> Flags:
-    """Polar's blocker marks motion. A sensor that cannot sense contact never reports any."""
+    """Polar's blocker marks motion. A sensor that cannot sense contact always reports none."""
     trusted = np.ones(len(flags), dtype=np.bool_)
     for name, column in zip(names, flags.T, strict=True):
-        if "blocker" in words(name):
+        if words(name) != ["contact"]:
             trusted &= ~(column > 0)
         elif (column > 0).any():
             trusted &= column != 0
@@ -117,27 +122,28 @@ def _unsteadiness(lag: Floats) -> float:
 
 
 def _read_times(sheet: Sheet, column: int, options: ReadOptions) -> Recording:
-    values = _whole_columns(sheet, [column])[:, 0]
-    known = ~np.isnan(values)
+    flags = _flag_columns(sheet)
+    rows = _whole_columns(sheet, [column, *flags])
+    values, known = rows[:, 0], ~np.isnan(rows[:, 0])
     stamps = as_stamps(sheet, column, values, named=True)
     if stamps is None:
         raise SeatbeatError("its beat times are not in order; sort them, or check --values")
     order = slice(None, None, -1 if stamps.falling else 1)
     times, known = stamps.unwrap(values)[order], known[order]
-    after_unknown = np.append(False, ~known[:-1])[known]
-    times = times[known]
+    trusted = _trusted([sheet.names[index] for index in flags], rows[order, 1:])
+    times, trusted = times[known], (trusted & np.append(True, known[:-1]))[known]
     if (back := np.flatnonzero(np.diff(times) < 0)).size:
         raise SeatbeatError(
             f"time runs backwards at beat {back[0] + 2}, from {times[back[0]]:.10g} to "
             f"{times[back[0] + 1]:.10g}; sort the rows, or split the file there"
         )
     distinct = np.append(True, np.diff(times) > 0)
-    times, after_unknown = times[distinct], after_unknown[distinct]
+    times, trusted = times[distinct], trusted[distinct]
     times_s = times / _time_unit(sheet, stamps, times, options)
     from_a_clock = sheet.types[column] != "number" or dates.unix_ticks_per_s(times[0])
     if from_a_clock or not 0 <= times_s[0] < limits.DAY_S:
         times_s -= times_s[0]
-    recording = intervals.from_times(sheet.path.name, times_s, ~after_unknown[1:])
+    recording = intervals.from_times(sheet.path.name, times_s, trusted[1:])
     return replace(recording, started=started(sheet, stamps))
 
 

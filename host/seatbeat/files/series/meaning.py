@@ -17,11 +17,12 @@ from seatbeat.recording import Floats
 
 Role = Literal["rr", "beat", "time", "count", "hr", "signal", "other", "unknown"]
 
+OUR_BEAT_COLUMNS = ("time_s", "rr_ms", "after_gap")
 HEAD_ROWS = 20_000
 HEART_RATES_BPM = (25, 230)
 # Tried in order on a name's plain words, joined by spaces.
 _ROLES: tuple[tuple[Role, str], ...] = (
-    ("other", r"\b(error|blocker|contact|digital|hrv|rmssd|sdnn|breathing|quality|artifacts?)\b"),
+    ("other", r"\b(error|blocker|contact|digital|hrv|rmssd|sdnn|breathing|quality|synthetic)\b"),
     ("beat", r"^(r|qrs|beats?|peaks?|r ?peaks?|r waves?) ?(times?|timestamps?|m?s|samples?)\b"),
     ("beat", r"^(ecg )?(r ?peaks?|peaks?|qrs|beats)( \w+)?$"),
     ("rr", r"\b(r ?ri?s?|nni?|ibis?|ppi?|interbeat|(rr)?intervall?[eos]*|rr ?ms|rrdata)\d*\b"),
@@ -61,6 +62,8 @@ def decide(sheet: Sheet, options: ReadOptions) -> Plan:
     chosen = None if options.channel is None else channels.find(sheet.names, options.channel)
     if chosen is not None and chosen not in head:
         raise SeatbeatError(f"column {chosen + 1} has no numbers; give --channel another")
+    if chosen is None and sheet.names[:3] == OUR_BEAT_COLUMNS:
+        return Plan("times", (0,), None)
     stamps = _best_stamps(sheet, head, roles, chosen)
     if chosen is None:
         chosen = _main_column(sheet, head, roles, stamps, options)

@@ -1,0 +1,93 @@
+"""`seatbeat export`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from seatbeat.cli.inputs import SourceOption
+from seatbeat.cli.output import JsonFlag, print_json, printable
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
+
+
+@reads_recordings
+def command(
+    recording: Annotated[
+        str, typer.Argument(metavar="RECORDING", help="A file, or the id of a stored recording.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Its ending picks the format: .csv, .txt (RR for Kubios), .edf or .hea (WFDB).",
+        ),
+    ],
+    table: Annotated[
+        Literal["beats", "samples", "windows"] | None,
+        typer.Option(help="What a CSV file gets a row for; beats if left out."),
+    ] = None,
+    person: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For windows: whose cuff readings to use.")
+    ] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For windows: a model from `seatbeat fit`.")
+    ] = None,
+    source: SourceOption = None,
+    as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Write a recording as CSV, RR text for Kubios, EDF+ or WFDB with beat annotations.
+
+    Example: seatbeat export 1 -o drive.edf
+    """
+    from seatbeat import api, export
+    from seatbeat.features import find_beats
+    from seatbeat.sources import open_recording
+
+    kind = export.format_of(output)
+    if table and kind != "csv":
+        raise SeatbeatError("--table is for CSV; leave it out, or end the file's name in .csv")
+    if (person or model) and table != "windows":
+        raise SeatbeatError("only windows have a pressure; add --table windows")
+    _check_output(output, Path(recording))
+
+    files = [output]
+    if table == "windows":
+        analysis = api.analyze(
+            recording, person=person, model=model, source=source, options=options
+        )
+        export.write_windows(output, analysis)
+        synthetic = analysis.synthetic
+    else:
+        opened = open_recording(recording, options, source)
+        synthetic = opened.synthetic
+        if table == "samples":
+            export.write_waveforms(output, opened)
+        elif kind == "csv":
+            export.write_beats(output, opened, find_beats(opened, source))
+        elif kind == "rr":
+            export.write_intervals(output, opened, find_beats(opened, source))
+        else:
+            files = export.write_waveforms(output, opened, find_beats(opened, source))
+
+    names = [str(file) for file in files]
+    if as_json:
+        print_json({"recording": recording, "format": kind, "files": names, "synthetic": synthetic})
+    else:
+        print(printable(f"Wrote {', '.join(names)}{' (synthetic)' if synthetic else ''}"))
+
+
+def _check_output(output: Path, source: Path) -> None:
+    """Refuse now what would fail, or do harm, after minutes of work."""
+    try:
+        if not output.parent.is_dir():
+            raise SeatbeatError(f"there is no folder {output.parent}; make it first")
+        if output.exists() and source.exists() and output.samefile(source):
+            raise SeatbeatError(f"{output} is the recording itself; choose another name")
+    except OSError as error:
+        raise SeatbeatError(f"cannot use {error.filename} ({error.strerror}); rename it") from error
