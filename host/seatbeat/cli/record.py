@@ -1,0 +1,68 @@
+"""`seatbeat record`."""
+
+from seatbeat.cli.device_options import (
+    DeviceArgument,
+    Person,
+    Raw,
+    Runtime,
+    Scenario,
+    Seconds,
+    Speed,
+    Via,
+    stop_on_signals,
+)
+from seatbeat.cli.output import JsonFlag, complain, print_json
+
+
+def command(
+    device: DeviceArgument = None,
+    seconds: Seconds = None,
+    person: Person = None,
+    raw: Raw = False,
+    via: Via = None,
+    runtime: Runtime = None,
+    speed: Speed = None,
+    scenario: Scenario = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Log a board or a heart-rate strap to the store, until Ctrl-C.
+
+    A virtual board runs as fast as it can unless --speed is given, and stops with its input.
+
+    Example: seatbeat record virtual --seconds 60
+    """
+    from seatbeat.cli.narration import Narrator
+    from seatbeat.link import LinkOptions, RecordOptions, record
+    from seatbeat.progress import Progress
+    from seatbeat.store import Store
+
+    options = RecordOptions(seconds, person, raw, link=LinkOptions(via, runtime, speed, scenario))
+    with stop_on_signals() as stop, Progress("recorded", seconds, "s") as progress:
+        narrator = Narrator(progress)
+        number = record(device, options, narrator, stop)
+    with Store() as store:
+        entry = store.entry(number)
+    if narrator.lost_raw_blocks:
+        complain(
+            f"the link was too slow for {narrator.lost_raw_blocks} raw blocks; USB carries them all"
+        )
+    if as_json:
+        print_json(
+            {
+                "recording": entry.id,
+                "device": entry.device,
+                "person": entry.person,
+                "started": entry.started.isoformat(),
+                "duration_s": entry.duration_s,
+                "beats": entry.beats,
+                "gaps": narrator.gaps,
+                "link_losses": narrator.link_losses,
+                "synthetic": entry.synthetic,
+                "runtime": entry.notes.get("runtime"),
+            }
+        )
+        return
+    print(
+        f"recording {entry.id}{' (synthetic)' if entry.synthetic else ''}: {entry.beats} beats in "
+        f"{entry.duration_s:.0f} s, {narrator.gaps} gaps; `seatbeat analyze {entry.id}` analyses it"
+    )

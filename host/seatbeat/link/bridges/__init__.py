@@ -1,0 +1,74 @@
+"""The ways to a virtual board: a pipe, a pseudo-terminal, or a stand-in BlueZ."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.link.bridges.bus import private_bus
+from seatbeat.link.bridges.pacing import PacedBoard
+from seatbeat.link.bridges.peripheral import BoardPeripheral
+from seatbeat.link.bridges.pipe import PipeDevice
+from seatbeat.link.bridges.terminal import serve_terminal
+from seatbeat.link.device import Device
+from seatbeat.link.keys import make_key
+from seatbeat.link.options import LinkOptions
+from seatbeat.link.usb import UsbDevice
+from seatbeat.recording import Recording
+from seatbeat.sources import open_recording
+from seatbeat.synthetic import driver
+from seatbeat.virtual import VirtualBoard, find_runtime
+
+# How long the synthetic driver stays, unless told: at full speed, and at a set speed.
+FAST_DRIVE_S, PACED_DRIVE_S = 600, 8 * 3600
+
+
+@contextmanager
+def open_virtual(
+    device: str | Recording, options: LinkOptions, seconds: float | None, raw: bool
+) -> Iterator[Device]:
+    """Start a virtual board on `virtual`, `virtual:FILE` or a recording."""
+    recording = _input(device, options, seconds)
+    runtime, key = find_runtime(options.runtime), make_key()
+    with ExitStack() as stack:
+        board = PacedBoard(
+            stack.enter_context(VirtualBoard(recording, runtime, key=key)), options, raw
+        )
+        if options.via == "serial":
+            reached: Device = UsbDevice(stack.enter_context(serve_terminal(board)))
+        elif options.via == "ble":
+            reached = _over_ble(stack, board, key)
+        else:
+            reached = PipeDevice(board)
+        reached.name = device if isinstance(device, str) else "virtual"
+        reached.runtime, reached.synthetic = runtime.description, recording.synthetic
+        reached.failure = board.failure
+        yield reached
+
+
+def _input(device: str | Recording, options: LinkOptions, seconds: float | None) -> Recording:
+    if device == "virtual":
+        length_s = seconds or (PACED_DRIVE_S if options.speed else FAST_DRIVE_S)
+        return driver(length_s, scenario=options.scenario or "steady")
+    if options.scenario:
+        raise SeatbeatError("--scenario is for the synthetic driver; name the device `virtual`")
+    if device == "virtual:":
+        raise SeatbeatError("virtual: names no file; give virtual:FILE, or just virtual")
+    if isinstance(device, str):
+        device = open_recording(device.removeprefix("virtual:"))
+    if not device.channel("ecg", "mic", "pcg"):
+        raise SeatbeatError(
+            f"{device.name} has no ECG or heart sound to replay; give it to `seatbeat analyze`"
+        )
+    return device
+
+
+def _over_ble(stack: ExitStack, board: PacedBoard, key: bytes) -> Device:
+    bus = stack.enter_context(private_bus())  # first, as it refuses where there is no dbus-fast
+
+    from seatbeat.link.ble import BleDevice, Radio
+    from seatbeat.link.bridges.bluez import Bluez, serve_bluez
+
+    peripheral = stack.enter_context(BoardPeripheral(board))
+    stack.enter_context(serve_bluez(bus, Bluez([peripheral])))
+    radio = stack.enter_context(Radio())
+    return BleDevice(radio, radio.find(peripheral.address), key)

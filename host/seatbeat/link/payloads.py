@@ -1,0 +1,112 @@
+"""Reading what a board sends. Each function raises ValueError for a payload of the wrong shape."""
+
+import struct
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seatbeat.recording import Floats, Record
+from shared_dsp.clock import US_PER_S
+from shared_dsp.wire import messages
+from shared_dsp.wire.packing import KINDS, unpack_fields
+
+COUNT_BYTES = 3
+CHANNELS = 2
+MAX_TRACE_PERIOD_US = 10_000
+
+
+class BoardStatus(NamedTuple):
+    time_us: int
+    oldest_batch: int
+    end_batch: int
+    flags: int
+    battery_percent: int
+    cpu_permille: int
+    heap_free: int
+    lost_samples: int
+    lost_ppg_samples: int
+    lost_batches: int
+    lost_raw_blocks: int
+    bad_frames: int
+
+
+class Features(NamedTuple):
+    number: int  # the low 16 bits
+    records: list[Record]
+
+
+class Trace(NamedTuple):
+    channel: int
+    time_us: int
+    period_us: int
+    volts: Floats
+
+
+class RawBlock(NamedTuple):
+    time_us: int
+    period_ps: int
+    counts: NDArray[np.int32]  # a column each for the ECG and the microphone
+
+
+Message = BoardStatus | Features | Trace | RawBlock
+
+
+def read_status(payload: bytes) -> BoardStatus:
+    return BoardStatus(*_split(messages.STATUS_LAYOUT, payload)[0])
+
+
+def read_features(payload: bytes) -> Features:
+    (number,), batch = _split("<H", payload)
+    return Features(number, read_batch(batch))
+
+
+def read_batch(batch: bytes) -> list[Record]:
+    """The records that `shared_dsp.wire.packing.Batch` packed."""
+    (second,), rest = _split("<I", batch)
+    records = []
+    while rest:
+        code, stamp_bytes = divmod(rest[0], 4)
+        if code not in KINDS:
+            raise ValueError(f"unknown record kind {code}")
+        end = 1 + stamp_bytes + struct.calcsize(KINDS[code][1])
+        if end > len(rest):
+            raise ValueError("a record is cut short")
+        offset = int.from_bytes(rest[1 : 1 + stamp_bytes], "little", signed=True)
+        time_us = second * US_PER_S + (offset * US_PER_S if stamp_bytes == 1 else offset)
+        records.append(unpack_fields(code, time_us, rest[1 + stamp_bytes : end]))
+        rest = rest[end:]
+    return records
+
+
+def read_trace(payload: bytes) -> Trace:
+    (channel, time_us, period_us, low, unit), samples = _split(messages.PREVIEW_LAYOUT, payload)
+    sound = channel < CHANNELS and 0 < period_us <= MAX_TRACE_PERIOD_US and samples
+    if not sound or not np.isfinite([low, unit]).all():
+        raise ValueError("not a trace")
+    return Trace(channel, time_us, period_us, low + unit * np.frombuffer(samples, np.uint8))
+
+
+def read_raw(payload: bytes) -> RawBlock:
+    (time_us, period_ps), data = _split(messages.RAW_LAYOUT, payload)
+    if not data or not period_ps:
+        raise ValueError("not a block")
+    parts = np.frombuffer(data, np.uint8).reshape(-1, CHANNELS, COUNT_BYTES).astype(np.int32)
+    shifted = parts[..., 0] << 8 | parts[..., 1] << 16 | parts[..., 2] << 24
+    return RawBlock(time_us, period_ps, shifted >> 8)
+
+
+READERS: dict[int, Callable[[bytes], Message]] = {
+    messages.STATUS: read_status,
+    messages.FEATURES: read_features,
+    messages.PREVIEW: read_trace,
+    messages.RAW: read_raw,
+}
+
+
+def _split(layout: str, payload: bytes) -> tuple[tuple, bytes]:
+    size = struct.calcsize(layout)
+    if len(payload) < size:
+        raise ValueError("the payload is cut short")
+    return struct.unpack_from(layout, payload), payload[size:]
