@@ -1,8 +1,12 @@
-"""The one place that picks the array library: ulab on the board, NumPy on the host.
+"""The one place that knows the runtime: ulab on the board, NumPy on the host.
 
 Code in this package keeps to what both offer, and to what every recommended image has: no
 `ulab.scipy`, no complex arrays, no integer-array indexing, no array methods such as `.sum()`.
 """
+
+TYPE_CHECKING = False  # MicroPython has no `typing`
+if TYPE_CHECKING:
+    from typing import Any
 
 try:
     from ulab import numpy as np
@@ -13,4 +17,10 @@ except ImportError:
 
     FLOAT = np.float64
 
-__all__ = ["FLOAT", "np"]
+
+def const(value: "Any") -> "Any":
+    """MicroPython's compiler folds `_NAME = const(x)` away, which saves 40 B of heap a name."""
+    return value
+
+
+__all__ = ["FLOAT", "const", "np"]
