@@ -17,6 +17,10 @@ from .ble import BlePort
 from .session import Session
 from .usb import UsbPort
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..device import Device
+
 BACKLOG_BYTES = 34 * 1024
 SAMPLE_PERIOD_US = 1000
 PREVIEW_STEPS = (5, 10)  # samples averaged into one, for the ECG and for the microphone
@@ -25,11 +29,10 @@ PREVIEW_STEPS = (5, 10)  # samples averaged into one, for the ECG and for the mi
 class Links:
     """Keeps the features until a host has committed them, and serves that host.
 
-    `device` is the rest of the firmware: `settings`, `save_settings`, `describe`, `health` and
-    `self_test`. Without a `key` nobody gets in over BLE.
+    Without a `key` nobody gets in over BLE.
     """
 
-    def __init__(self, device, memory: tuple, key: bytes | None) -> None:  # noqa: ANN001
+    def __init__(self, device: "Device", memory: tuple, key: bytes | None) -> None:
         self._device = device
         self.backlog = Backlog(memory)
         self.board_id = machine.unique_id()

@@ -8,6 +8,12 @@ from shared_dsp.wire import messages
 from shared_dsp.wire.auth import NONCE_BYTES, Signer
 from shared_dsp.wire.frames import FRAMING_BYTES, FrameReader, encode
 
+from .port import Port
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .links import Links
+
 STRANGER_US = 5 * US_PER_S  # from connecting to the first signed command
 SILENCE_US = 10 * US_PER_S  # between signed commands; BlueZ keeps a crashed host connected
 STATUS_US = 2 * US_PER_S
@@ -22,7 +28,7 @@ WINDOW_BATCHES = 16
 class Session:
     """Challenges the host, carries out its commands, and sends within the window."""
 
-    def __init__(self, links, port, key: bytes | None) -> None:  # noqa: ANN001
+    def __init__(self, links: "Links", port: Port, key: bytes | None) -> None:
         self._links, self._port, self._key = links, port, key
         self._reader = FrameReader(messages.MAX_COMMAND_BYTES)
         self._visit = port.visit

@@ -24,7 +24,7 @@ class UsbPort(Port):
         data = bytearray()
         while len(data) < MAX_READ_BYTES and _is_ready(self._readable):
             # A longer read would block until all of it had come.
-            sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined]
+            sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]
             data.append(self._byte[0])
         return bytes(data)
 
@@ -35,7 +35,7 @@ class UsbPort(Port):
         return True
 
 
-def _is_ready(poller) -> bool:  # noqa: ANN001
-    for _ in poller.ipoll(0):
+def _is_ready(poller: "select.poll") -> bool:
+    for _ in poller.ipoll(0):  # type: ignore[attr-defined]  # allocates nothing
         return True
     return False

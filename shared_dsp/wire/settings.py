@@ -35,7 +35,7 @@ def is_valid(name: str, value: object) -> bool:
         return 0 < len(value) <= MAX_NAME_LENGTH and all(" " <= c <= "~" for c in value)
     if name == "bf_curve" and isinstance(value, list):
         numbers = all(type(term) in (int, float) and -1e6 < term < 1e6 for term in value)
-        return numbers and len(value) == len(DEFAULT_BF_CURVE) and is_usable_curve(value)
+        return numbers and len(value) == len(DEFAULT_BF_CURVE) and is_usable_curve(tuple(value))
     return False
 
 

@@ -47,9 +47,9 @@ class Bluez:
         self._bus = await MessageBus(address).connect()
         self._bus.add_message_handler(self._on_message)
         await self._bus.request_name("org.bluez")
-        loop = asyncio.get_running_loop()
+        self._loop = asyncio.get_running_loop()
         for path, peripheral in self._peripherals.items():
-            peripheral.emit = partial(loop.call_soon_threadsafe, self._on_event, path)  # type: ignore[assignment]
+            peripheral.emit = partial(self._post, path)
         self._advertise()
 
     async def stop(self) -> None:
@@ -97,7 +97,7 @@ class Bluez:
         return None
 
     def _advertise(self) -> None:
-        self._timer = asyncio.get_running_loop().call_later(ADVERTISING_S, self._advertise)
+        self._timer = self._loop.call_later(ADVERTISING_S, self._advertise)
         for path, peripheral in self._peripherals.items():
             heard = self._discovering and peripheral.advertisement()
             if not heard:
@@ -143,6 +143,9 @@ class Bluez:
             interface, _ = self.objects.pop(child)
             self._signal("/", OBJECT_MANAGER, "InterfacesRemoved", "oas", [child, [interface]])
         return True
+
+    def _post(self, path: str, event: Event) -> None:
+        self._loop.call_soon_threadsafe(self._on_event, path, event)
 
     def _on_event(self, path: str, event: Event) -> None:
         if event[0] == "disconnect":
