@@ -29,7 +29,7 @@ def ecg_mv(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
     sinus = ~ventricular & ~truth.during(r_s, "fibrillation")
     stretch = np.cbrt(truth.rr_s[near])
 
-    wave = _bumps(time_s, r_s + P_WAVE[0] * stretch, P_WAVE[1], P_WAVE[2] * sinus)
+    wave = _bumps(time_s, r_s + P_WAVE[0] * stretch, P_WAVE[1], np.where(sinus, P_WAVE[2], 0))
     for shape, beats in ((NORMAL_QRS, ~ventricular), (VENTRICULAR_QRS, ventricular)):
         for lag_s, width_s, height_mv in shape:
             wave += _bumps(time_s, r_s[beats] + lag_s, width_s, height_mv * gain[beats])

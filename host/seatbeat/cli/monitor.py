@@ -1,0 +1,114 @@
+"""`seatbeat monitor`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seatbeat.cli.device_options import (
+    DeviceArgument,
+    Person,
+    Raw,
+    Runtime,
+    Scenario,
+    Seconds,
+    Speed,
+    Via,
+    stop_on_signals,
+)
+from seatbeat.cli.output import JsonFlag, complain
+from seatbeat.errors import SeatbeatError
+
+LIMIT_HELP = (
+    "Set an alert limit, and keep it for this person: slow_bpm, fast_bpm, sustain_s, no_pulse_s, "
+    "signal_lost_s, low_mmhg or high_mmhg. The value `default` undoes it. May be repeated."
+)
+LISTEN_HELP = "The page's IP address. Beyond loopback, as with 0.0.0.0, the page needs a token."
+MQTT_HELP = (
+    "Also publish to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]. "
+    "The password comes from SEATBEAT_MQTT_PASSWORD."
+)
+
+
+def command(
+    device: DeviceArgument = None,
+    person: Person = None,
+    limit: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help=LIMIT_HELP)] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A pressure model from `seatbeat fit`.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a report after the drive.")
+    ] = None,
+    seconds: Seconds = None,
+    raw: Raw = False,
+    no_page: Annotated[bool, typer.Option("--no-page", help="Do not serve the page.")] = False,
+    listen: Annotated[str, typer.Option(metavar="ADDRESS", help=LISTEN_HELP)] = "127.0.0.1",
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="N", help="The page's port: 8750; 0 for any."),
+    ] = None,
+    mqtt: Annotated[str | None, typer.Option(metavar="URL", help=MQTT_HELP)] = None,
+    mqtt_ca: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Trust this authority for the broker.")
+    ] = None,
+    seat: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The seat in MQTT topics: the host name.")
+    ] = None,
+    scenario: Scenario = None,
+    speed: Speed = None,
+    via: Via = None,
+    runtime: Runtime = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Record a drive, with a live page and alerts, until Ctrl-C.
+
+    A virtual board runs at real speed, and its synthetic driver tours the alerts.
+
+    Example: seatbeat monitor virtual
+    """
+    with stop_on_signals() as stop:
+        from seatbeat.link import LinkOptions, RecordOptions
+        from seatbeat.monitor.access import Access
+        from seatbeat.monitor.mqtt import Broker
+        from seatbeat.monitor.run import Outputs, monitor, prepare
+
+        if mqtt is None and (mqtt_ca or seat):
+            raise SeatbeatError("--seat and --mqtt-ca are for a broker; name it with --mqtt URL")
+        if report:
+            _check_writable(report)
+        if device == "virtual":
+            scenario = scenario or "tour"
+        link = LinkOptions(via, runtime, 1.0 if speed is None else speed, scenario)
+        options = RecordOptions(seconds, person, raw, preview=not no_page, link=link)
+        outputs = Outputs(
+            access=None if no_page else Access.at(listen),
+            port=port,
+            broker=None if mqtt is None else Broker.at(mqtt, seat, mqtt_ca),
+            as_json=as_json,
+            say=complain,
+        )
+        subject = prepare(person, model, dict(map(_limit, limit or ())))
+        recording = monitor(device, options, subject, outputs, stop)
+
+    if report:
+        from seatbeat.api import analyze
+
+        analyze(recording, model=model, report=report)
+    if not as_json:
+        print(f"Report: {report or f'seatbeat analyze {recording} --report drive.html'}")
+
+
+def _limit(text: str) -> tuple[str, float | None]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    try:
+        return name.replace("-", "_"), None if value == "default" else float(value)
+    except ValueError:
+        raise SeatbeatError(f"cannot read the limit {text!r}; write it as fast_bpm=140") from None
+
+
+def _check_writable(report: Path) -> None:
+    """Better to learn it before the drive than after."""
+    if report.is_dir() or not report.parent.is_dir() or not os.access(report.parent, os.W_OK):
+        raise SeatbeatError(f"cannot write {report}; choose a file in a folder you can write to")

@@ -1,0 +1,102 @@
+// The whole drive at a glance: each measure against its level at the start, alerts shaded.
+
+import { levelOf } from "./alerts.js";
+import { prepare, scale, stroke } from "./canvas.js";
+import { drive, isStale } from "./drive.js";
+import { $, NONE, clock, fixed, write } from "./text.js";
+
+const SHORTEST_AXIS_S = 300;
+const MEASURES = [
+  { card: "#trend-rate", key: "heart_rate_bpm", unit: "/min", digits: 0, leastSpan: 20 },
+  { card: "#trend-rmssd", key: "rmssd_ms", unit: " ms", digits: 0, leastSpan: 20 },
+  { card: "#trend-exponent", key: "fluctuation_exponent", unit: "", digits: 1, leastSpan: 1 },
+];
+
+const isIrregular = (event) => event.kind === "irregular_rhythm";
+
+export function showTrends() {
+  for (const measure of MEASURES) showMeasure(measure);
+  showPressure();
+}
+
+function showMeasure({ card, key, unit, digits, leastSpan }) {
+  const now = drive.trend?.[key] ?? null;
+  const baseline = drive.trend?.at_start[key] ?? null;
+  let note = baseline === null ? "Needs more steady signal" : `${fixed(baseline, digits)} at the start`;
+  if (now !== null && baseline !== null) {
+    const change = fixed(now, digits) - fixed(baseline, digits);
+    note = `${change < 0 ? "−" : "+"}${fixed(Math.abs(change), digits)} from ${note}`;
+  }
+  // Fibrillation is recognised some time after it begins; its variability is void from the start.
+  const voids = key === "heart_rate_bpm" ? [] : [...drive.events.values()].filter(isIrregular);
+  const points = drive.trends.map(({ time_s: timeS, [key]: value }) => {
+    const isVoid = voids.some((event) => event.start_s <= timeS && timeS <= event.raised_s);
+    return { timeS, value: isVoid ? null : value };
+  });
+  show(card, now === null ? NONE : fixed(now, digits) + unit, note);
+  chart($(`${card} canvas`), points, { baseline, digits, leastSpan });
+}
+
+function showPressure() {
+  const sbp = drive.window?.sbp;
+  const points = drive.windows.map(({ end_s, sbp }) => (
+    { timeS: end_s, value: sbp?.mmhg ?? null, low: sbp?.low, high: sbp?.high }
+  ));
+  const note = points.some(({ value }) => value) ? "With its 90% interval" : "No estimate so far";
+  show("#trend-pressure", sbp ? `${fixed(sbp.low)}–${fixed(sbp.high)} mmHg` : NONE, note);
+  chart($("#trend-pressure canvas"), points, { baseline: null, digits: 0, leastSpan: 30 });
+}
+
+function show(card, value, note) {
+  write($(`${card} h2 b`), value);
+  write($(`${card} .note`), note);
+  $(`${card} h2 b`).classList.toggle("stale", isStale());
+}
+
+function chart(canvas, points, { baseline, digits, leastSpan }) {
+  const { pen, width, height, colour } = prepare(canvas);
+  const nowS = drive.reading?.time_s ?? 0;
+  const endS = Math.max(nowS, SHORTEST_AXIS_S);
+  const [left, top, bottom] = [28, 10, height - 16];
+  const x = scale([0, endS], [left, width - 2]);
+  const label = (text, atX, atY, align) => {
+    [pen.fillStyle, pen.textAlign] = [colour("quiet"), align];
+    pen.fillText(text, atX, atY);
+  };
+  stroke(pen, [[left, bottom], [width, bottom]], colour("line"), 1);
+  label("start", left, height - 3, "left");
+  label(clock(endS), width, height - 3, "right");
+
+  pen.globalAlpha = 0.18;
+  for (const event of drive.events.values()) {
+    pen.fillStyle = colour(levelOf(event));
+    const wide = Math.max(1, x(event.end_s ?? nowS) - x(event.start_s));
+    pen.fillRect(x(event.start_s), top, wide, bottom - top);
+  }
+  pen.globalAlpha = 1;
+
+  const known = points.filter(({ value }) => value !== null);
+  if (!known.length) return;
+  const low = known.reduce((least, p) => Math.min(least, p.low ?? p.value), baseline ?? Infinity);
+  const high = known.reduce((most, p) => Math.max(most, p.high ?? p.value), baseline ?? -Infinity);
+  const spare = Math.max(0, leastSpan - (high - low)) / 2;
+  const range = [low - spare, high + spare];
+  const y = scale(range, [bottom - 4, top + 2]);
+  for (const end of range) label(fixed(end, digits), left - 5, y(end) + 4, "right");
+
+  if (baseline !== null) {
+    pen.setLineDash([3, 4]);
+    stroke(pen, [[left, y(baseline)], [width, y(baseline)]], colour("quiet"), 1);
+    pen.setLineDash([]);
+  }
+  const bars = known.filter((p) => p.low !== undefined);
+  const stepPx = points.length > 1 ? x(points[1].timeS) - x(points[0].timeS) : 4;
+  pen.globalAlpha = 0.2;
+  pen.beginPath();
+  for (const p of bars) pen.rect(x(p.timeS) - stepPx, y(p.high), stepPx + 1, y(p.low) - y(p.high));
+  pen.fillStyle = colour("trend");
+  pen.fill();
+  pen.globalAlpha = 1;
+  const line = points.map(({ timeS, value }) => (value === null ? null : [x(timeS), y(value)]));
+  stroke(pen, line, colour("trend"), 2);
+}

@@ -1,0 +1,113 @@
+"""One monitored drive from start to end: the recorder, and every way of showing it."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from seatbeat.analysis.alerts import Limits
+from seatbeat.analysis.span import History
+from seatbeat.analysis.window import measure
+from seatbeat.link import RecordOptions, record
+from seatbeat.link.find import DeviceName
+from seatbeat.monitor import lines
+from seatbeat.monitor.access import Access
+from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.drive import Drive, Subject
+from seatbeat.monitor.mqtt import Broker, publishing
+from seatbeat.monitor.server import serving
+from seatbeat.pressure import choose_estimator
+from seatbeat.store import Store, cuff
+
+TICK_S = 0.5
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Where a drive is shown, besides standard output."""
+
+    access: Access | None  # None for no page
+    port: int | None
+    broker: Broker | None
+    as_json: bool
+    say: Callable[[str], None]  # for notices, which go to standard error
+
+
+def prepare(person: str | None, model: Path | None, changes: Mapping[str, float | None]) -> Subject:
+    """Check the model, and keep `changes` to the person's limits; None restores a default."""
+    estimator_at = partial(choose_estimator, person=person, model_path=model)
+    estimator = estimator_at(datetime.now(UTC))
+    with Store() as store:
+        limits = _keep_limits(store, person, changes)
+        calibrated = model or cuff.cases(store, person)
+    nothing = History().span()
+    hint = None if calibrated else estimator(measure(nothing), nothing).reason
+    return Subject(person, limits, estimator_at, hint)
+
+
+def monitor(
+    device: DeviceName,
+    options: RecordOptions,
+    subject: Subject,
+    outputs: Outputs,
+    stop: threading.Event,
+) -> int:
+    """Record and show a drive until `stop` is set or the device ends. Returns its id."""
+    bulletin = Bulletin()
+    with ExitStack() as stack:
+        # A frozen terminal must not hold up the recorder, so another thread prints for it.
+        printer = stack.enter_context(ThreadPoolExecutor(1))
+
+        def say(notice: str) -> None:
+            printer.submit(outputs.say, notice)
+
+        if outputs.broker:
+            stack.enter_context(publishing(bulletin, outputs.broker, say))
+        if outputs.access:
+            url = stack.enter_context(serving(bulletin, outputs.access, outputs.port))
+            outputs.say(f"live page at {url}")
+        stack.enter_context(_standard_output(bulletin, outputs.as_json))
+        drive = Drive(bulletin, subject, say)
+        stack.callback(drive.finish)
+        stack.enter_context(_ticking(drive))
+        return record(device, options, drive, stop)
+
+
+def _keep_limits(store: Store, person: str | None, changes: Mapping[str, float | None]) -> Limits:
+    """Only what was set is stored, so that the rest follows the defaults."""
+    defaults = Limits().to_dict()
+    merged = store.person_setting(person, "limits") | dict(changes)
+    undone = [name for name, value in merged.items() if value is None and name in defaults]
+    chosen = {name: value for name, value in merged.items() if name not in undone}
+    limits = Limits.from_dict(chosen)
+    if changes:
+        store.set_person_setting(person, "limits", chosen)
+    return limits
+
+
+def _standard_output(bulletin: Bulletin, as_json: bool) -> AbstractContextManager[None]:
+    if as_json or not sys.stdout.isatty():
+        return lines.printing(bulletin, lines.as_json if as_json else lines.as_words)
+    from seatbeat.monitor.terminal import showing  # rich is slow to import
+
+    return showing(bulletin)
+
+
+@contextmanager
+def _ticking(drive: Drive) -> Iterator[None]:
+    done = threading.Event()
+
+    def tick() -> None:
+        while not done.wait(TICK_S):
+            drive.tick()
+
+    threading.Thread(target=tick, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

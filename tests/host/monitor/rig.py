@@ -1,0 +1,79 @@
+"""A drive that tests step through by hand, with planted beats and a clock of their own."""
+
+import time
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from seatbeat.link import Started
+from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.drive import Drive
+from seatbeat.monitor.mailbox import LIVE, PUBLIC, Mailbox
+from seatbeat.monitor.run import prepare
+from seatbeat.store import Store, cuff
+from seatbeat.synthetic import driver
+from shared_dsp.records import AFTER_GAP, FROM_ECG, GOOD, OFF, Beat, Contact
+
+PATIENCE_S = 90
+
+
+class Rig:
+    def __init__(self, person=None, limits=None, seconds=3600, **simulated):
+        self.truth = driver(seconds, **simulated).truth
+        self.bulletin, self.notices = Bulletin(), []
+        self.clock_s, self.played_s, self._lost = 0.0, 0, True
+        subject = prepare(person, None, limits or {})
+        self.drive = Drive(self.bulletin, subject, self.notices.append, lambda: self.clock_s)
+
+    def start(self):
+        self.drive.started(Started(7, datetime.now(UTC), "virtual", True, None, None))
+        return self
+
+    def listen(self, kinds=(*PUBLIC, *LIVE)):
+        mailbox = Mailbox(kinds, 10**6)
+        self.bulletin.subscribe(mailbox)
+        return mailbox
+
+    def play(self, until_s):
+        while self.played_s < until_s:
+            self.clock_s += 1
+            self.drive.records(self.next_second())
+
+    def next_second(self):
+        start_s, self.played_s = self.played_s, self.played_s + 1
+        end_us = self.played_s * 10**6
+        if self.truth.during(np.array([start_s]), "leaving-seat")[0]:
+            self._lost = True
+            return [Contact(end_us, OFF, OFF)]
+        beats = []
+        for beat_s in self.truth.beat_s[
+            slice(*self.truth.beat_s.searchsorted([start_s, start_s + 1]))
+        ]:
+            beats.append(Beat(int(beat_s * 1e6), FROM_ECG, AFTER_GAP * self._lost, 100))
+            self._lost = False
+        return [*beats, Contact(end_us, GOOD, GOOD)]
+
+    @property
+    def state(self):
+        return self.bulletin.state()
+
+
+def emptied(mailbox):
+    mailbox.close()
+    return list(mailbox)
+
+
+def calibrate(person, sbp=122, dbp=79):
+    """One cuff reading, three days ago."""
+    stretch = cuff.Stretch(datetime.now(UTC) - timedelta(days=3), inputs={"rate_bpm": 70})
+    with Store() as store:
+        cuff.add_case(store, person, stretch, [cuff.Reading(sbp, dbp)])
+
+
+def eventually(condition):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value

@@ -1,0 +1,166 @@
+import gc
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.link import Preview, Status
+from seatbeat.monitor import bulletin as bulletin_module
+from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.mailbox import BEHIND, PUBLIC, Mailbox
+from seatbeat.monitor.run import prepare
+from seatbeat.synthetic import Episode
+from shared_dsp.records import LinkChange
+from tests.host.monitor.rig import Rig, calibrate, emptied
+
+
+def test_a_reading_tells_the_present():
+    rig = Rig(heart_rate_bpm=90).start()
+    rig.drive.status(Status(0, 64, 10.0, 0, 0, 0, 0, 0, 0))
+    rig.play(92)
+    reading = rig.state["reading"]
+    assert reading["heart_rate_bpm"] == pytest.approx(90, abs=6)
+    expected = {
+        "time_s": 92, "stale": False, "source": "ecg", "rhythm": "regular", "ecg": "good",
+        "link": "up", "battery_percent": 64, "window_progress": 0.25, "alerts": [],
+        "recording": 7, "synthetic": True,
+    }  # fmt: skip
+    assert {key: reading[key] for key in expected} == expected
+
+
+def test_no_rate_is_shown_in_a_pause_and_the_pause_is_not_averaged_in_afterwards():
+    rig = Rig(scenario=[Episode("pause", 30, 36)]).start()
+    readings = rig.listen(["reading"])
+    rig.play(50)
+    rates = {r["time_s"]: r["heart_rate_bpm"] for r in emptied(readings)}
+    assert rates[35] is None
+    assert all(60 < rates[second] < 80 for second in range(39, 50))
+
+
+def test_silence_makes_readings_stale_and_empty_and_they_keep_coming():
+    rig = Rig().start()
+    rig.play(60)
+    rig.clock_s += 9
+    rig.drive.tick()
+    reading = rig.state["reading"]
+    assert (reading["stale"], reading["age_s"], reading["time_s"]) == (True, 9, 69)
+    assert reading["heart_rate_bpm"] is reading["rhythm"] is reading["ecg"] is None
+
+
+def test_a_backlog_is_stale_until_it_has_caught_up_and_leaves_no_hole_in_the_trends():
+    rig = Rig().start()
+    rig.play(60)
+    rig.drive.records([LinkChange(60_000_000, 0)])
+    assert (rig.state["reading"]["link"], rig.state["reading"]["alerts"]) == (
+        "down",
+        ["signal_lost"],
+    )
+    rig.drive.records([LinkChange(600_000_000, 1)])
+    rig.drive.records([record for _ in range(500) for record in rig.next_second()])
+    assert rig.state["reading"]["stale"]
+    rig.drive.records([record for _ in range(40) for record in rig.next_second()])
+    assert not rig.state["reading"]["stale"]
+    assert [bool(point["heart_rate_bpm"]) for point in rig.state["trends"]] == [True] * 60
+
+
+def test_trends_stand_against_the_start_of_the_drive():
+    rig = Rig(scenario=[Episode("slow-pulse", 500, 800)]).start()
+    rig.play(700)
+    trend = rig.state["trend"]
+    assert trend["at_start"]["heart_rate_bpm"] == pytest.approx(70, abs=4)
+    assert trend["heart_rate_bpm"] == pytest.approx(32, abs=4)
+    rr_ms = 1000 * rig.truth.rr_s[rig.truth.beat_s < 390]
+    rmssd_ms = np.sqrt(np.mean(np.diff(rr_ms) ** 2))
+    assert trend["at_start"]["rmssd_ms"] == pytest.approx(rmssd_ms, rel=0.1)
+    assert 0 < trend["at_start"]["fluctuation_exponent"] < 2
+
+
+def test_variability_is_withheld_in_fibrillation_and_around_a_gap():
+    episodes = [Episode("fibrillation", 200, 400), Episode("leaving-seat", 700, 730)]
+    rig = Rig(scenario=episodes).start()
+    rig.play(900)
+    rmssd_ms = {point["time_s"]: point["rmssd_ms"] for point in rig.state["trends"]}
+    assert [t for t in (80, 190, 300, 450, 600, 760, 850) if rmssd_ms[t]] == [190, 600, 850]
+
+
+def test_an_alert_keeps_its_id_and_its_acknowledgement_to_its_end():
+    rig = Rig(scenario="pause").start()
+    events = rig.listen(["event"])
+    rig.play(40)
+    assert rig.bulletin.acknowledge(1) and rig.bulletin.acknowledge(1)
+    assert not rig.bulletin.acknowledge(2)
+    rig.play(60)
+    seen = [(e["id"], e["kind"], e["acknowledged"], e["end_s"] is None) for e in emptied(events)]
+    assert seen == [
+        (1, "no_pulse", False, True), (1, "no_pulse", True, True), (1, "no_pulse", True, False),
+    ]  # fmt: skip
+
+
+def test_pressure_needs_a_calibration_and_the_start_says_so():
+    calibrate("ada", sbp=205, dbp=110)
+    ada, bob = Rig("ada").start(), Rig("bob").start()
+    for rig in (ada, bob):
+        rig.play(370)
+    assert ada.state["start"]["pressure_hint"] is None
+    assert ada.state["window"]["sbp"]["low"] < 205 < ada.state["window"]["sbp"]["high"]
+    assert ada.state["reading"]["alerts"] == ["pressure_high"]
+    assert "seatbeat calibrate --person bob" in bob.state["start"]["pressure_hint"]
+    assert bob.state["window"]["sbp"] is None
+
+
+def test_limits_are_kept_for_each_person_until_undone():
+    prepare("ada", None, {"fast_bpm": 100, "slow_bpm": 35})
+    with pytest.raises(SeatbeatError, match="fast_bpm cannot be"):
+        prepare("ada", None, {"fast_bpm": 900})
+    with pytest.raises(SeatbeatError, match="no limit 'fsat_bpm'"):
+        prepare("ada", None, {"fsat_bpm": None})
+    usual = prepare("bob", None, {}).limits
+    assert prepare("ada", None, {}).limits.fast_bpm == 100 != usual.fast_bpm
+    undone = prepare("ada", None, {"fast_bpm": None}).limits
+    assert (undone.fast_bpm, undone.slow_bpm) == (usual.fast_bpm, 35)
+
+
+def test_every_message_of_the_tour_is_strict_json():
+    rig = Rig(scenario="tour")
+    everything = rig.listen(("start", "trend", "window", "event", "end", "trace"))
+    rig.start().drive.preview(Preview("ecg", 0, 200.0, np.array([1e-3, np.nan])))
+    rig.play(600)
+    rig.drive.finish()
+    messages = json.loads(json.dumps([*emptied(everything), rig.state], allow_nan=False))
+    kinds = [m["kind"] for m in messages if m["type"] == "event" and m["end_s"]]
+    assert kinds == ["no_pulse", "signal_lost", "irregular_rhythm", "fast_pulse", "slow_pulse"]
+
+
+def test_memory_stays_flat_and_the_whole_drive_stays_in_view(monkeypatch):
+    for name in ("MOST_TRENDS", "MOST_WINDOWS", "MOST_EVENTS"):
+        monkeypatch.setattr(bulletin_module, name, 8)
+    rig = Rig(scenario=[Episode("pause", s, s + 8) for s in range(60, 3000, 100)]).start()
+
+    def held_at(second):
+        rig.play(second)
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    rig.play(400)
+    tracemalloc.start()
+    try:
+        early, late = held_at(1000), held_at(2800)
+    finally:
+        tracemalloc.stop()
+    assert late - early < 40_000
+    times_s = [point["time_s"] for point in rig.state["trends"]]
+    assert times_s[0] == 10 and times_s[-1] > 2100 and len(set(np.diff(times_s))) == 1
+    assert [event["id"] for event in rig.state["events"]] == list(range(21, 29))
+
+
+def test_a_reader_that_falls_behind_loses_readings_first_and_is_then_let_go():
+    bulletin, mailbox = Bulletin(), Mailbox(PUBLIC, BEHIND + 5)
+    bulletin.subscribe(mailbox)
+    for _ in range(3 * BEHIND):
+        bulletin.publish({"type": "reading"})
+    assert (mailbox.waiting, mailbox.closed) == (BEHIND, False)
+    for _ in range(50):
+        bulletin.publish({"type": "window"})
+    assert mailbox.overflowed and len(list(mailbox)) == BEHIND + 5
