@@ -1,0 +1,5 @@
+"""One module for each chip or peripheral."""
+
+
+class ChipError(Exception):
+    """A chip is missing or misbehaves. The message goes to the host: the cause, then the mend."""

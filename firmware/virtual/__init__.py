@@ -1,0 +1,12 @@
+"""A board made of models, on which the firmware runs unchanged. It is never copied to a real one.
+
+Like the firmware, it runs on MicroPython and on CPython. The host's side is `seatbeat.virtual`.
+"""
+
+
+class ModelError(BaseException):
+    """The firmware did what the real part forbids, or what is not modelled. It cannot catch this."""
+
+
+class Reset(BaseException):
+    """The processor was reset or lost its power."""

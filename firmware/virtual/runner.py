@@ -1,0 +1,151 @@
+"""Runs the firmware in a `World`, a step at a time. The host calls the public methods by name."""
+
+import gc
+import sys
+
+from . import Reset, fake_machine, fake_rp2, fake_system
+from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
+from .radio import uuid_bytes
+from .world import World
+
+_BOOT_US = 200_000  # MicroPython's own start
+
+
+def load_firmware() -> "Any":
+    """Import it with the board's modules in place of the runtime's. Gives its supervisor."""
+    fakes = fake_system.modules()
+    fakes["machine"], fakes["rp2"] = fake_machine, fake_rp2
+    fakes["bluetooth"] = Overlay(None, BLE=lambda: World.current.radio, UUID=uuid_bytes)
+    real = {name: sys.modules[name] for name in fakes if name in sys.modules}
+    sys.modules.update(fakes)
+    try:
+        from .. import storage, supervisor
+    finally:
+        for name in fakes:
+            del sys.modules[name]
+        sys.modules.update(real)
+    storage.open = lambda *a: World.current.flash.open(*a)  # type: ignore[attr-defined]
+    supervisor.print = _print  # type: ignore[attr-defined]
+    return supervisor
+
+
+def _print(*words: object) -> None:
+    World.current.usb.write(" ".join(str(word) for word in words).encode() + b"\r\n")
+
+
+class Runner:
+    def __init__(self, hardware: dict, files: dict, seed: bytes, duration_us: int) -> None:
+        self.world = World(hardware, seed)
+        self.world.flash.files = files
+        self.device: Any = None
+        self.ended = False
+        self.boots = self.heap_bytes = self.allocated_bytes = 0
+        self._end = divmod(duration_us, 1_000_000)
+        self._loop: Any = None
+        self._empty_heap: int | None = None
+
+    def state(self) -> dict:
+        world = self.world
+        return {
+            "time_us": self._now_us(),
+            "ended": self.ended,
+            "advertisement": world.radio.advertisement,
+            "services": world.radio.services,
+        }
+
+    def feed(self, chip: str, period_ns: int, float32s: bytes) -> None:
+        getattr(self.world, chip).feed.add(period_ns, float32s)
+
+    def start(self) -> None:
+        self._supervisor = load_firmware()
+        self._boot()
+        self._pass()
+        self.world.play(0)  # with no chip to start it
+
+    def step(self, ms: int, usb: bytes, ble: list) -> tuple:
+        world = self.world
+        if world.usb.receive(usb) and self._loop:
+            world.pending = KeyboardInterrupt()
+        for event in ble:
+            world.radio.central(*event)
+        before = gc.mem_alloc() - world.model_bytes if world.metering else 0  # type: ignore[attr-defined]
+        until = divmod(self._now_us() + ms * 1000, 1_000_000)
+        self._pass()
+        while not self._reached(until):
+            self._pass()
+        if world.metering:
+            self.allocated_bytes += gc.mem_alloc() - world.model_bytes - before  # type: ignore[attr-defined]
+        events, world.radio.events = world.radio.events, []
+        return world.usb.take(), events
+
+    def restart(self) -> None:
+        self.world.running, self.world.cold = False, True
+        self._boot()
+        self._pass()
+
+    def stall(self, ms: int) -> None:
+        try:
+            self.world.advance(ms * 1000)
+        except Reset:
+            self._boot()
+
+    def crash(self) -> None:
+        self.world.pending = RuntimeError("injected fault")
+
+    def change(self, hardware: dict) -> None:
+        self.world.hardware.update(hardware)
+
+    def set_radio_rate(self, notifications_per_s: "int | None") -> None:
+        self.world.radio.rate = notifications_per_s
+
+    def set_usb_reading(self, reading: bool) -> None:
+        self.world.usb.host_reads = reading
+
+    def files(self) -> dict:
+        return self.world.flash.files
+
+    def memory(self, metering: bool) -> tuple:
+        """The firmware's live heap, and what it has allocated while `metering`."""
+        self.world.metering = metering and ON_MICROPYTHON
+        return self.heap_bytes, self.allocated_bytes
+
+    def weigh_heap(self) -> None:
+        """Call just after a collection. The first call, before `start`, weighs the models."""
+        if ON_MICROPYTHON:
+            used = gc.mem_alloc()  # type: ignore[attr-defined]
+            self._empty_heap = self._empty_heap or used
+            self.heap_bytes = used - self._empty_heap
+            self.world.heap_free = max(0, HEAP_BYTES - self.heap_bytes)
+
+    def _boot(self) -> None:
+        try:
+            if self._loop:
+                self._loop.close()
+        except Reset:
+            pass
+        self.world.boot()
+        self.world.advance(_BOOT_US)
+        self.boots += 1
+        self.device, self.ended, self._loop = None, False, self._supervisor.run()
+
+    def _pass(self) -> None:
+        """One pass of the main loop, or 50 ms at the REPL."""
+        try:
+            if not self._loop:
+                self.world.advance(50_000)
+                return
+            self.device = next(self._loop)
+            if not self.ended and self.world.playing and self._reached(self._end):
+                self.ended = True
+                self.device.finish()
+        except StopIteration:
+            self.device = self._loop = None
+        except Reset:
+            self._boot()
+
+    def _reached(self, time: tuple) -> bool:
+        seconds = self.world.seconds
+        return seconds > time[0] or (seconds == time[0] and self.world.us >= time[1])
+
+    def _now_us(self) -> int:
+        return self.world.seconds * 1_000_000 + self.world.us

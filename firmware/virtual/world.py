@@ -1,0 +1,144 @@
+"""All that is outside the firmware: time, the processor's peripherals, the chips and the wires."""
+
+import gc
+from hashlib import sha256
+
+from shared_dsp.arrays import np
+
+from .. import pins
+from . import ModelError, Reset
+from .ads1292 import FILTER_DELAY_US, FIRST_DRDY_US, Ads1292
+from .flash import Flash
+from .max30102 import Max30102
+from .radio import Radio
+from .usb import Usb
+
+TICKS_PERIOD = 1 << 30
+WATCHDOG_CTRL, WATCHDOG_ENABLE = 0x400D8000, 1 << 30
+
+_WATCHDOG_SCRATCH = (0x400D800C, 0x400D8010, 0x400D8014, 0x400D8018)
+_LONGEST_STEP_US = 100_000
+_FRAME_READ_US = 77
+_HALF_LIGHT_PULSE_US = 205
+
+
+class World:
+    """Time passes only while the firmware sleeps, or waits for a bus or for flash.
+
+    `hardware` has the fields of `seatbeat.virtual.Hardware`.
+    """
+
+    current: "World"  # the one that the fake modules act on
+
+    def __init__(self, hardware: dict, seed: bytes) -> None:
+        World.current = self
+        self.hardware = hardware
+        self.ads1292 = Ads1292(hardware, self._on_frames)
+        self.max30102 = Max30102()
+        self.radio = Radio()
+        self.usb = Usb(self.advance)
+        self.flash = Flash(self._flash_step)
+        self.seconds = self.us = 0  # the place in the recording; apart, so that neither allocates
+        self.playing = False
+        self.pending: BaseException | None = None  # raised in the firmware when it next sleeps
+        self.flash_steps_left: int | None = None  # before the power fails
+        self.metering, self.model_bytes = False, 0  # what the models allocate
+        self.heap_free = 0
+        self.cold = True
+        self._random = seed
+        self._has_ppg = hardware["max30102"]
+        self.boot()
+
+    def boot(self) -> None:
+        """Start the processor afresh. Unless it is `cold`, the chips have kept their power."""
+        if self.cold:
+            self.registers = {address: 0 for address in _WATCHDOG_SCRATCH}
+            self.ads1292.power_on()
+            self.max30102.reset()
+        self.registers[WATCHDOG_CTRL] = 0
+        self.watchdog_on, self.watchdog_left_us = False, 0
+        self.ticks_us = self.hardware["ticks_us"]
+        self.functions: dict = {}  # what has each pin
+        self.levels: dict = {}
+        self.dma_channels: list = []
+        self.armed_dma: Any = None
+        self.state_machine: Any = None
+        self.radio.reset()
+        self.usb.receive(b"\x03")
+        self.running = True
+
+    def halt(self, cold: bool = False) -> None:
+        """Nothing that the firmware does from here to the next `boot` has any effect."""
+        if self.running:
+            self.running, self.cold = False, cold
+        raise Reset
+
+    def play(self, in_us: int) -> None:
+        """Have the recording's 0 s come so much later, unless it is playing."""
+        if not self.playing:
+            self.playing, self.seconds, self.us = True, 0, -in_us
+            self.ads1292.feed.play(in_us + FILTER_DELAY_US + _FRAME_READ_US)
+            if self._has_ppg:
+                self.max30102.feed.play(in_us + _HALF_LIGHT_PULSE_US)
+
+    def sleep(self, ms: int) -> None:
+        pending, self.pending = self.pending, None
+        if pending:
+            raise pending
+        self.advance(ms * 1000)
+
+    def advance(self, us: int) -> None:
+        before = gc.mem_alloc() if self.metering else 0  # type: ignore[attr-defined]
+        while us > 0 and self.running:
+            step = min(us, _LONGEST_STEP_US)
+            us -= step
+            self.ticks_us = (self.ticks_us + step) & TICKS_PERIOD - 1
+            self.us += step
+            if self.us >= 1_000_000:
+                self.seconds, self.us = self.seconds + 1, self.us - 1_000_000
+            self.ads1292.advance(step)
+            self.max30102.feed.advance(step)
+            self.radio.advance(step)
+            if self.watchdog_on:
+                self.watchdog_left_us -= step
+                if self.watchdog_left_us <= 0:
+                    self.halt()
+        if self.metering:
+            self.model_bytes += gc.mem_alloc() - before  # type: ignore[attr-defined]
+
+    def drive(self, pin: "int | str", level: int) -> None:
+        if not self.running or self.functions.get(pin) != "out":
+            return
+        self.levels[pin] = level
+        if pin == pins.ADS_CS:
+            self.ads1292.set_cs_pin(level)
+        elif pin == pins.ADS_RESET:
+            self.ads1292.set_reset_pin(level)
+        elif pin == pins.ADS_START:
+            self.ads1292.set_start_pin(level)
+            if level:
+                self.play(FIRST_DRDY_US - FILTER_DELAY_US)
+
+    def random_bytes(self, count: int) -> bytes:
+        """At most 32. The WebAssembly runtime has no source of its own."""
+        self._random = sha256(self._random).digest()
+        return sha256(b"out" + self._random).digest()[:count]
+
+    def _on_frames(self, frames: np.ndarray, start: int, stop: int) -> None:
+        machine = self.state_machine
+        if not (machine and machine.running and self.armed_dma):
+            return
+        din = self.functions[pins.ADS_DIN], self.levels.get(pins.ADS_DIN)
+        if self.functions[pins.ADS_SCLK] != "pio" or din != ("out", 0):
+            raise ModelError("to read frames PIO needs SCLK, and DIN held low")
+        self.armed_dma.transfer(machine.layout, frames, start, stop)
+
+    def _flash_step(self, us: int) -> None:
+        if not self.running or self.flash_steps_left == 0:
+            self.flash_steps_left = None
+            self.halt(cold=True)
+        if self.flash_steps_left:
+            self.flash_steps_left -= 1
+        if self.armed_dma and self.hardware["image"] == "pimoroni":
+            raise ModelError("flash was written while the DMA ran, whose ring may be in PSRAM")
+        self.advance(us)

@@ -1,0 +1,34 @@
+// node serve.mjs BUILD LIB: the virtual board's server on MicroPython's WebAssembly build.
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { pathToFileURL } from "node:url";
+
+const [build, lib] = process.argv.slice(2);
+const { loadMicroPython } = await import(pathToFileURL(join(build, "micropython.mjs")));
+const python = await loadMicroPython({
+  url: join(build, "micropython-ulab.wasm"),
+  stdout: console.error,
+});
+
+// The build sees only a file system in memory.
+function copy(folder, target) {
+  python.FS.mkdirTree(target);
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const [from, to] = [join(folder, entry.name), `${target}/${entry.name}`];
+    if (entry.isDirectory()) copy(from, to);
+    else python.FS.writeFile(to, readFileSync(from));
+  }
+}
+copy(lib, "/lib");
+
+python.runPython(`
+from seatbeat_firmware.virtual.server import Server
+server = Server()
+prepare, answer = server.prepare, server.answer
+`);
+const [prepare, answer] = ["prepare", "answer"].map((name) => python.globals.get(name));
+for await (const line of createInterface({ input: process.stdin })) {
+  prepare();
+  process.stdout.write(`${answer(line)}\n`);
+}
