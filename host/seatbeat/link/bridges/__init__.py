@@ -53,13 +53,7 @@ def _input(device: str | Recording, options: LinkOptions, seconds: float | None)
         raise SeatbeatError("--scenario is for the synthetic driver; name the device `virtual`")
     if device == "virtual:":
         raise SeatbeatError("virtual: names no file; give virtual:FILE, or just virtual")
-    if isinstance(device, str):
-        device = open_recording(device.removeprefix("virtual:"))
-    if not device.channel("ecg", "mic", "pcg"):
-        raise SeatbeatError(
-            f"{device.name} has no ECG or heart sound to replay; give it to `seatbeat analyze`"
-        )
-    return device
+    return open_recording(device.removeprefix("virtual:")) if isinstance(device, str) else device
 
 
 def _over_ble(stack: ExitStack, board: PacedBoard, key: bytes) -> Device:
