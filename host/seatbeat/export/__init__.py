@@ -5,13 +5,20 @@ from importlib import import_module
 from pathlib import Path
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.export.text import write_beats, write_intervals, write_samples, write_windows
+from seatbeat.export.text import (
+    write_beats,
+    write_csv,
+    write_intervals,
+    write_samples,
+    write_windows,
+)
 from seatbeat.recording import Recording
 from shared_dsp.records import Beat
 
 __all__ = [
     "format_of",
     "write_beats",
+    "write_csv",
     "write_intervals",
     "write_waveforms",
     "write_windows",

@@ -11,7 +11,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files.channels import kind_of
-from seatbeat.files.names import plain
+from seatbeat.files.names import plain, without_unit
 from seatbeat.progress import Progress
 from seatbeat.recording import Channel, Floats, Recording
 from shared_dsp.records import AFTER_GAP, Beat
@@ -111,7 +111,7 @@ def labels(channels: Sequence[Channel], width: int) -> list[str]:
     """A distinct name for each channel, of at most `width` plain characters."""
     names: list[str] = []
     for number, channel in enumerate(channels, 1):
-        name = as_ascii(channel.name)[:width].strip()
+        name = as_ascii(without_unit(channel.name))[:width].strip()
         if channel.kind != "other" and kind_of(name) != channel.kind:
             name = channel.kind.upper()  # so that the file needs no --channel and --signal
         if not name or name in names:

@@ -100,7 +100,7 @@ def write_samples(path: Path, recording: Recording) -> None:
     rate_hz = max(channel.rate_hz for channel in channels)
     count = round(max(channel.duration_s for channel in channels) * rate_hz)
     names = [
-        f"{label} ({channel.unit})" if channel.unit and channel.unit not in label else label
+        f"{label} ({channel.unit})" if channel.unit else label
         for label, channel in zip(signals.labels(channels, 80), channels, strict=True)
     ]
     mark = ["synthetic"] * recording.synthetic

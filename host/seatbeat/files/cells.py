@@ -1,7 +1,9 @@
 """A table's cells, and the numbers in them as any country writes them."""
 
 import csv
+import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from statistics import median
 
@@ -11,36 +13,17 @@ from seatbeat.files.options import DecimalMark
 
 SPACES = " "  # as a delimiter: any run of white space
 COMMENT_MARKS = ("#", "%", "//")
-MISSING = frozenset(
-    (
-        "",
-        "inf",
-        "-inf",
-        "infinity",
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        ".",
-        "na",
-        "n/a",
-        "#n/a",
-        "#nv",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-    )
+_MISSING = re.compile(  # with a spreadsheet's errors, such as #DIV/0!
+    r"|[-–—?.]|--|n/?a|null|none|[-+]?(nan|inf|infinity)|#n/?[av]|#[\w/]+[!?]", re.IGNORECASE
 )
 _PADDING = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\x1a"
-_SPELLINGS = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
-_UNIT = re.compile(r"\s*(mm ?hg|bpm)$", re.IGNORECASE)
+_SPELLINGS = str.maketrans("−–’", "--'")
+_UNIT = re.compile(r"\s*(mm ?hg|bpm|ms|[muμ]v)$", re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"[^"]*"|\'[^\']*\'|\S+(?: [(\[][^)\]]*[)\]]|[ ]\d\d?:\d\d\S*)?')
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{point}]\d*)?|[{point}]\d+)"
-        r"(?:[eE][-+]?\d{1,3})?",
+        rf"[-+]?(?:(?:\d+(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d{{1,3}})?"
+        rf"|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{point}]\d*)?)",
         re.ASCII,
     )
     for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
@@ -71,17 +54,19 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(_PADDING + '"').startswith(COMMENT_MARKS) and not is_missing(line)
+    line = line.lstrip(_PADDING + '"')
+    return line.startswith(COMMENT_MARKS) and not is_missing(re.split(r'[,;\t"]', line)[0])
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in MISSING
+    return _MISSING.fullmatch(cell.strip()) is not None
 
 
 def number(cell: str, decimal: DecimalMark) -> float | None:
     """The number in a cell, or `None` if it holds anything else."""
     if not _NUMBER[decimal].fullmatch(cell):
-        cell = _UNIT.sub("", cell.translate(_SPELLINGS).removeprefix("'"))
+        cell = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
+        cell = _UNIT.sub("", cell.removeprefix("'"))
         if not _NUMBER[decimal].fullmatch(cell):
             return None
     return float(cell.translate(_FOR_FLOAT[decimal]))
@@ -100,7 +85,7 @@ def decimal_mark(columns: Iterable[Sequence[str]], delimiter: str | None) -> Dec
         votes["point"] += sum(p is not None and c is None for _, p, c in readings)
         votes["comma"] += sum(p is None and c is not None for _, p, c in readings)
         twofold = [(cell, p, c) for cell, p, c in readings if p and c and p != c]
-        whole = [abs(p) for _, p, c in readings if p and p == c]
+        whole = [abs(p) for _, p, c in readings if p and p == c and math.isfinite(p)]
         if twofold and whole:
             votes[_nearer_mark(twofold, median(whole))] += 1
         doubtful += [cell for cell, _, _ in twofold[:1]]

@@ -16,11 +16,12 @@ from seatbeat.recording import Channel, ChannelKind, Floats, Recording
 _KINDS: tuple[tuple[ChannelKind, str], ...] = (
     (
         "other",
-        "eeg|emg|eog|eda|gsr|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
+        "eda|gsr|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
         "|acc|accel|gyro|hr|bpm|rate|quality|status|flag|flags|marker|markers|event|events"
         "|peak|peaks|annotation|annotations|ambient|battery|off|sbp|dbp|rr",
     ),
     ("ecg", "(raw)?ecg[a-z]*|ekg|экг|electrocardiogram|elektrokardiogramm|心电图?|心電図"),
+    ("other", "eeg|emg|eog"),  # after the ECG, which some amplifiers call "EEG ECG"
     ("mic", "apw|4sr|mic|microphone|sound|audio"),
     ("pcg", "pcg|phono|phonocardiogram"),
     ("ppg", "ppg|pleth|plethysmogram|photoplethysmogram|bvp"),

@@ -62,10 +62,14 @@ def moment(text: str, order: DateOrder | None) -> datetime | None:
 
 def counted_moment(count: float) -> datetime | None:
     """The moment that a spreadsheet's day count, or Unix time in s, ms, µs or ns, stands for."""
-    if _SPREADSHEET_DAYS[0] < count < _SPREADSHEET_DAYS[1]:
+    if is_day_count(count) and count % 1:  # a whole one has no time of day
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(count * 86_400))
     per_s = unix_ticks_per_s(count)
     return datetime.fromtimestamp(count / per_s, UTC) if per_s else None
+
+
+def is_day_count(count: float) -> bool:
+    return _SPREADSHEET_DAYS[0] < count < _SPREADSHEET_DAYS[1]
 
 
 def unix_ticks_per_s(count: float) -> float | None:
@@ -131,6 +135,8 @@ def _day(text: str, order: DateOrder | None) -> date | None:
     if months and len(parts) == 2:
         day, year = reversed(parts) if len(parts[0]) == 4 else parts
         fields = {"d": day, "m": str(months[-1]), "y": year}  # a weekday may begin like March
+    elif len(parts) == 1 and is_day_count(int(parts[0])):
+        return _SPREADSHEET_EPOCH.date() + timedelta(days=int(parts[0]))
     elif len(parts) == 1 and len(parts[0]) == 8:
         fields = {"y": parts[0][:4], "m": parts[0][4:6], "d": parts[0][6:]}
     elif len(parts) == 3 and (layout := "ymd" if len(parts[0]) == 4 else order):

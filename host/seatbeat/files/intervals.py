@@ -27,7 +27,7 @@ def ticks_per_s_of(usual: float) -> float | None:
 def from_intervals(name: str, intervals_s: Floats, trusted: Flags | bool = True) -> Recording:
     """A recording whose first beat is at 0 s. An interval without a length marks a gap."""
     known = intervals_s > 0
-    after_unknown = np.append(False, ~known[:-1])
+    after_unknown = np.append(False, ~known[:-1] & (np.cumsum(known)[:-1] > 0))
     good = (possible(intervals_s) & trusted & ~after_unknown)[known]
     if not possible(intervals_s).any():
         raise SeatbeatError("it holds no RR interval that a heart could have; export it again")

@@ -11,7 +11,7 @@ _LAST_UNIT = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"[(\[]?([mnu]?(s|v|secs?)|(milli|micro|nano)?(seconds?|volts?)|mmhg|bpm|hz|nu|a\.?u\.?|adu|raw"
+    r"[(\[]?([mnu]?(s|v|secs?)|(milli|micro|nano)?(seconds?|volts?)|mmhg|bpm|k?pa|[cm]?m|hz|nu|a\.?u\.?|adu|raw"
     r"|counts?|no_units|%|-|(h+:)?m+:s+(\.\w+)?)[)\]]?"
 )
 TICKS_PER_S = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -28,8 +28,7 @@ def plain(text: str) -> str:
 
 def words(name: str) -> list[str]:
     """The plain words of a name, less any unit in brackets: `rrInterval (ms)` has two."""
-    bare = _BRACKETED.sub(" ", name).strip() or name
-    return re.findall(r"[^\W_]+", plain(_WORD_START.sub(" ", bare)))
+    return re.findall(r"[^\W_]+", plain(_WORD_START.sub(" ", without_unit(name))))
 
 
 def unit_of(name: str) -> str:
@@ -40,6 +39,19 @@ def unit_of(name: str) -> str:
 
 def is_unit(text: str) -> bool:
     return _UNIT.fullmatch(plain(text)) is not None
+
+
+def with_units(names: Sequence[str], units: Sequence[str]) -> tuple[str, ...]:
+    """A header's names, each with the unit in the row below it."""
+    units = [unit.strip("()[]") for unit in units] + [""] * len(names)
+    return tuple(
+        f"{name} ({unit})" if unit and words(name)[-1:] != [plain(unit)] else name
+        for name, unit in zip(names, units, strict=False)
+    )
+
+
+def without_unit(name: str) -> str:
+    return _BRACKETED.sub(" ", name).strip() or name
 
 
 def ticks_per_s(name: str) -> float | None:

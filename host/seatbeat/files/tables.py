@@ -22,7 +22,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import cells, dates, limits
-from seatbeat.files.names import listed, matching, shown, unit_of
+from seatbeat.files.names import is_unit, listed, matching, plain, shown, unit_of, with_units
 from seatbeat.files.options import DecimalMark, ReadOptions
 from seatbeat.files.text import naming, open_text
 
@@ -30,6 +30,7 @@ T = TypeVar("T")
 
 DELIMITERS = (";", "\t", ",", "|", cells.SPACES)
 TITLE_LINES = 200  # the header is looked for among so many
+_SUMMARY = re.compile(r"(totals?|sum|summe|gesamt|average|mean|mittelwert|durchschnitt|moyenne):?")
 _MOMENT_NAMES = (
     "datetime", "date time", "date and time", "timestamp", "measurement date time",
     "measured at", "taken at", "taken", "datum uhrzeit", "datum zeit", "zeitpunkt", "zeitstempel",
@@ -89,7 +90,7 @@ class Column(Generic[T]):
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header, in the file's order, less blank, comment and duplicate ones."""
+    """The rows under a header, in the file's order, less comments, duplicates and totals."""
 
     path: Path
     names: tuple[str, ...]
@@ -105,9 +106,11 @@ class Table:
 
         def finite(text: str) -> float | None:
             value = cells.number(text, decimal)
+            if value is None:  # typed in later, perhaps, with the other mark
+                value = cells.number(text, "comma" if decimal == "point" else "point")
             return value if value is not None and math.isfinite(value) else None
 
-        return self._column(aliases, required, f"a number with a decimal {decimal}", finite)
+        return self._column(aliases, required, "a number", finite)
 
     def dates(self) -> Column[datetime]:
         """Each row's date and time, from one column of a usual name or from two."""
@@ -193,11 +196,22 @@ def read_table(
         header, delimiter, names = _header(lines[:TITLE_LINES], key)
         distinct: dict[tuple[str, ...], Row] = {}
         for row in _rows(lines, header + 1, delimiter):
-            if row.cells and row.cells != names:
+            if any(map(str.isalnum, "".join(row.cells))) and row.cells != names:
                 distinct.setdefault(row.cells, row)
-        if not distinct:
+        rows = list(distinct.values())
+        if rows and _is_units(rows[0]):
+            names = with_units(names, rows.pop(0).cells)
+        while rows and _SUMMARY.fullmatch(plain(next(filter(None, rows[-1].cells)))):
+            rows.pop()
+        if not rows:
             raise SeatbeatError("it has a header and no rows; add some")
-    return Table(path, names, tuple(distinct.values()), delimiter, options)
+    return Table(path, names, tuple(rows), delimiter, options)
+
+
+def _is_units(row: Row) -> bool:
+    return any(is_unit(cell) and cell != "-" for cell in row.cells) and not any(
+        re.match(r"\W*\d", cell) for cell in row.cells
+    )
 
 
 def _header(lines: list[str], key: Sequence[str]) -> tuple[int, str, tuple[str, ...]]:

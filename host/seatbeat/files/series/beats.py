@@ -11,7 +11,7 @@ from seatbeat.files.names import TICKS_PER_S, ticks_per_s, words
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
-from seatbeat.files.series.meaning import Plan
+from seatbeat.files.series.meaning import Plan, role_of
 from seatbeat.files.series.stamps import Stamps, as_stamps, lasting_rises, started
 from seatbeat.recording import Floats, Recording
 
@@ -47,7 +47,7 @@ def _whole_columns(sheet: Sheet, columns: list[int]) -> Floats:
 def _read_intervals(
     sheet: Sheet, column: int, stamps: Stamps | None, options: ReadOptions
 ) -> Recording:
-    if stamps and stamps.counts_rows:
+    if stamps and stamps.counts_rows and role_of(sheet.names[stamps.column]) != "time":
         stamps = None
     flags = _flag_columns(sheet)
     rows = _whole_columns(sheet, [column, stamps.column if stamps else column, *flags])
@@ -102,6 +102,8 @@ def _lost_time(intervals_s: Floats, times: Floats, stamps: Stamps) -> Floats:
     """The seconds that passed unlisted between each interval and the next."""
     if len(times) < 3:
         return np.zeros(len(times) - 1)
+    if stamps.counts_rows and (np.diff(times) == 1).all():
+        return np.zeros(len(times) - 1)  # the column is called a time, and numbers the beats
     per_s = stamps.per_s or intervals.ticks_per_s_of(stamps.step)
     ends_s = np.cumsum(intervals_s)
     times_s = (times - times[0]) / (per_s or 1)

@@ -10,7 +10,7 @@ from typing import Literal
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import cells, dates, limits
-from seatbeat.files.names import is_unit, shown
+from seatbeat.files.names import is_unit, shown, with_units
 from seatbeat.files.options import DateOrder, DecimalMark, ReadOptions
 from seatbeat.files.text import open_text
 
@@ -22,6 +22,8 @@ HEAD_CHARS = 1 << 18
 SAMPLED_ROWS = 200
 SURE_ROWS = 60  # in so many decimals, one would begin with a zero
 _COMMA_DECIMAL = re.compile(r"([-+−]?\d+(?:\.\d{3})*)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
+_LIKE_A_NUMBER = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")  # to be refused, not passed over
+_NO_ROWS = "it has no rows of numbers; check that it is a recording"
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -48,7 +50,7 @@ class Sheet:
 def cell_type(cell: str) -> CellType:
     if cells.is_missing(cell):
         return "blank"
-    if cells.is_number(cell):
+    if cells.is_number(cell) or _LIKE_A_NUMBER.fullmatch(cell):
         return "number"
     if dates.elapsed_s(cell) is not None:
         return "clock"
@@ -118,28 +120,29 @@ def _body(lines: list[str]) -> list[str]:
     """Lines from all over the head that are rows, going by their length and their digits."""
     with_digits = [line for line in lines if re.search(r"\d", line) and not cells.is_comment(line)]
     if not with_digits:
-        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+        raise SeatbeatError(_NO_ROWS)
     later = with_digits[len(with_digits) // 2 :] if len(with_digits) > 100 else with_digits
     return later[:: max(1, len(later) // SAMPLED_ROWS)]
 
 
 def _row_end(lines: list[str]) -> tuple[str, int]:
     """What ends a value if one line holds them all, and how many lines are above that one."""
-    above, line = max(enumerate(lines), key=lambda each: len(each[1]) * ("#" not in each[1]))
+    above = max(range(len(lines)), key=lambda i: len(lines[i]) * (not cells.is_comment(lines[i])))
     others = lines[:above] + lines[above + 1 :]
-    if sum(bool(re.match(r"\W*\d[^a-zA-Z]*$", other)) for other in others[:SAMPLED_ROWS]):
-        return "\n", 0
-    for row_end in (";", "\t", "|", ", ", cells.SPACES, ","):
-        values = as_lines(line[:2000], row_end).strip().split("\n")[:-1]
+    rows = sum(bool(re.match(r"\W*\d", other)) for other in others[:SAMPLED_ROWS])
+    for row_end in (";", "\t", "|", ", ", cells.SPACES, ",") if rows <= 2 else ():
+        values = as_lines(lines[above][:2000], row_end).strip().split("\n")[:-1]
         if len(values) >= 2 and all(cell_type(cells.clean(v)) != "text" for v in values[1:]):
-            alike = [other for other in others if other.count(row_end) >= len(values) - 1]
-            if not any(re.search(r"\d.*\d", other) for other in alike):
-                return (row_end, above) if len(values) > 8 or not alike else ("\n", 0)
+            # Another line about as wide, not counting a spreadsheet's padding, makes it a table.
+            wide = [
+                line for line in others if line.strip(row_end).count(row_end) >= len(values) / 2
+            ]
+            return ("\n", 0) if wide or (rows and len(values) <= 8) else (row_end, above)
     return "\n", 0
 
 
 def _delimiter(body: list[str], lines: list[str], options: ReadOptions) -> str | None:
-    bare = [_QUOTED.sub("0", line).strip(" \xa0") for line in body]
+    bare = [_QUOTED.sub("x", line).strip(" \xa0") for line in body]
 
     def most(test: str) -> bool:
         return sum(bool(re.search(test, line)) for line in bare) > len(bare) / 2
@@ -196,7 +199,7 @@ def _is_two_columns(body: list[str], lines: list[str], options: ReadOptions) -> 
 def _column_types(rows: list[list[str]]) -> tuple[CellType, ...]:
     rows = [row for row in rows if any(cell_type(cell) in VALUE_TYPES for cell in row[:20])]
     if not rows:
-        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+        raise SeatbeatError(_NO_ROWS)
     width = Counter(map(len, rows)).most_common(1)[0][0]
     if width > limits.MAX_CHANNELS or width > max(8, 10 * len(rows)):
         raise SeatbeatError(
@@ -207,6 +210,8 @@ def _column_types(rows: list[list[str]]) -> tuple[CellType, ...]:
         counts = Counter(cell_type(row[index]) for row in rows if index < len(row))
         del counts["blank"]
         types.append(counts.most_common(1)[0][0] if counts else "blank")
+    if len(rows) < 5 and types.count("text") > 1 + width / 2:
+        raise SeatbeatError(_NO_ROWS)
     return tuple(types)
 
 
@@ -221,7 +226,7 @@ def _first_row(lines: list[str], delimiter: str | None, types: tuple[CellType, .
     first = None
     for index, line in enumerate(lines):
         row = [] if cells.is_comment(line) else split(line, delimiter)
-        if first is None and (_is_data(row, types) or _is_lost(row)):
+        if first is None and _is_data(row, types):
             first = index
         elif first is not None:
             if index > first + 20:
@@ -231,12 +236,22 @@ def _first_row(lines: list[str], delimiter: str | None, types: tuple[CellType, .
             if titled and sum(cell_type(cell) == "text" for cell in row) == len(types) > 1:
                 first = None
     if first is None:
-        raise SeatbeatError("it has no rows of numbers; check that it is a recording")
+        raise SeatbeatError(_NO_ROWS)
+    while first and _is_flawed_row(lines[first - 1], delimiter, types):
+        first -= 1
     return first
 
 
-def _is_lost(row: list[str]) -> bool:
-    return bool(row) and all(cell.casefold() == "nan" for cell in row)
+def _is_flawed_row(line: str, delimiter: str | None, types: tuple[CellType, ...]) -> bool:
+    """Whether a line is a row with missing or mistyped values, and so no header or title."""
+    row = [] if cells.is_comment(line) else split(line, delimiter)
+    found = [cell_type(cell) for cell in row]
+    if set(found) == {"blank"}:
+        return any(cell.strip("-") for cell in row)
+    fitting = sum(own == kind in VALUE_TYPES for own, kind in zip(found, types, strict=False))
+    if found[1:] == ["text"] and row[1].isupper() and row[1].isalpha():
+        return False  # Empatica heads its times with their start, and its intervals with IBI
+    return len(row) == len(types) and fitting > 0 and bool(re.search(r"^[^:=]*\d", row[0]))
 
 
 def _names(above: list[str], delimiter: str | None, types: tuple[CellType, ...]) -> tuple[str, ...]:
@@ -249,8 +264,7 @@ def _names(above: list[str], delimiter: str | None, types: tuple[CellType, ...])
     rows = [split(line.lstrip("#%/ "), delimiter) for line in worded[-2:]]
     names = rows[-1] if rows else []
     if len(rows) == 2 and all(is_unit(cell) or not cell for cell in names):
-        units = [unit.strip("()[]") for unit in names] + [""] * len(rows[0])
-        names = [f"{n} ({u})" if u else n for n, u in zip(rows[0], units, strict=False)]
+        names = list(with_units(rows[0], names))
     if len(names) == width - 1 > 0 and worded[-1].startswith('"'):
         names = ["", *names]  # R leaves its row names without a header
     is_title = (

@@ -12,6 +12,7 @@ from seatbeat.files.names import listed, ticks_per_s, unit_of, words
 from seatbeat.files.options import ReadOptions, Values
 from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
+from seatbeat.files.series.shape import like_waveform
 from seatbeat.files.series.stamps import Stamps, as_stamps
 from seatbeat.recording import Floats
 
@@ -101,7 +102,8 @@ def _checked_role(sheet: Sheet, index: int, values: Floats) -> Role:
         return "unknown"
     if role == "beat" and np.isin(values, (0, 1)).all():
         return "other"  # a mark on each sample that is a peak
-    return "unknown" if role == "other" and len(sheet.names) == 1 else role
+    is_title = role == "other" or (role == "signal" and len(words(sheet.names[index])) > 2)
+    return "unknown" if is_title and len(sheet.names) == 1 else role
 
 
 def _best_stamps(
@@ -143,7 +145,9 @@ def _main_column(
         index for index in having("unknown") if not as_stamps(sheet, index, head[index], False)
     ]
     varied = [index for index in unknown if len(np.unique(head[index])) > 2]
-    found = having("rr") or having("beat") or varied or having("hr") or unknown
+    if having("hr") and _is_slow(sheet, stamps, options):
+        varied = []  # speed, altitude and the like
+    found = having("rr") or having("beat") or varied or having("hr")[:1] or unknown
     if stamps and not found:
         return stamps.column
     if len(found) != 1:
@@ -158,9 +162,16 @@ def _values(
     sheet: Sheet, column: int, head: Floats, role: Role, stamps: Stamps | None, options: ReadOptions
 ) -> Values:
     head = head[~np.isnan(head)]
+    if (
+        not len(head)
+        and len(sheet.names) > 1
+        and not sheet.ragged
+        and sheet.types[column] == "blank"
+    ):
+        raise SeatbeatError(f"column {column + 1} is empty; pick another with --channel")
     own = as_stamps(sheet, column, head, named=role in ("time", "beat"))
     has_rate = bool(options.rate_hz or sheet.rate_hz)
-    if role == "signal" or (options.signal and role == "unknown" and has_rate):
+    if role == "signal":
         return "samples"
     if own and _like_beat_times(own, head, has_rate):
         if own.even and role != "beat" and len(sheet.names) > 1:
@@ -173,21 +184,26 @@ def _values(
         return "rr"
     if role == "beat":
         return "times"
-    timed = stamps is not None and not stamps.counts_rows
-    heart_paced = stamps is not None and intervals.ticks_per_s_of(stamps.step) is not None
-    slow = not timed or heart_paced or (stamps is not None and stamps.step >= (stamps.per_s or 1e9))
-    if role == "hr" or (slow and not has_rate and _like_heart_rates(head)):
+    slow = _is_slow(sheet, stamps, options)
+    if role == "hr" or (slow and _like_heart_rates(head)):
         raise SeatbeatError(
             "it holds heart rates, which say nothing of single beats; export RR intervals or the "
-            "ECG instead (or, if these are samples, give --values samples)"
+            "ECG instead (if it has those, give --channel or --values)"
         )
     if ticks_per_s(sheet.names[column]) and role != "time":
         return "rr"
-    if has_rate or (timed and stamps and (stamps.even or not heart_paced)):
-        return "samples"
-    if _like_intervals(head) and not like_waveform(head):
-        return "rr"
-    return "samples"
+    return "rr" if slow and _like_intervals(head) and not like_waveform(head) else "samples"
+
+
+def _is_slow(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> bool:
+    """Whether the rows may come as seldom as beats do, for all that a rate or the times say."""
+    if options.rate_hz or sheet.rate_hz:
+        return False
+    if stamps is None or stamps.counts_rows:
+        return True
+    if stamps.per_s:
+        return stamps.step / stamps.per_s >= intervals.USUAL_S[0]
+    return not stamps.even and intervals.ticks_per_s_of(stamps.step) is not None
 
 
 def _like_beat_times(own: Stamps, head: Floats, has_rate: bool) -> bool:
@@ -211,30 +227,3 @@ def _like_intervals(values: Floats) -> bool:
     if per_s is None or per_s > 1000:
         return False
     return bool(np.mean(intervals.possible(values / per_s)) > 0.7)
-
-
-def like_waveform(values: Floats) -> bool:
-    """A converter's counts have the size of RR intervals in ms, but not their shape.
-
-    A pulse wave is smoother than any rhythm. An ECG has, at some scale, a spike of much the same
-    size in every stretch, which spans a few samples where an ectopic beat spans one interval.
-    """
-    steps = np.diff(values)
-    if len(steps) > 500 and _alike(steps, 1) > 0.85 and _alike(steps, 4) > 0.4:
-        return True
-    stretch = 128
-    for scale in (1, 2, 4, 8, 16):
-        steps = np.diff(values[: len(values) // scale * scale].reshape(-1, scale).mean(axis=1))
-        if len(steps) < 8 * stretch:
-            break
-        sizes = np.abs(steps[: len(steps) // stretch * stretch]).reshape(-1, stretch)
-        low, high = np.percentile(sizes.max(axis=1), [25, 75])
-        if _alike(steps, 1) > 0.15 and low > max(0.5 * high, 5 * np.percentile(sizes, 60)):
-            return True
-    return False
-
-
-def _alike(steps: Floats, lag: int) -> float:
-    """The correlation of steps with those `lag` later."""
-    power = float(steps @ steps)
-    return float(steps[lag:] @ steps[:-lag]) / power if power else 0.0

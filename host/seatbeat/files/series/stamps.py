@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from seatbeat.files import cells, dates
-from seatbeat.files.names import ticks_per_s
+from seatbeat.files import cells, dates, limits
+from seatbeat.files.names import ticks_per_s, words
 from seatbeat.files.series.layout import Sheet
 from seatbeat.recording import Floats
 
@@ -29,11 +29,15 @@ class Stamps:
         return self.even and self.step == 1 and self.per_s is None
 
     def unwrap(self, values: Floats, last: float | None = None) -> Floats:
-        """Values that go on from `last` without wrapping, an empty cell repeating the one above."""
+        """Values that go on from `last` without wrapping, with the empty cells filled in."""
         known = ~np.isnan(values)
-        before = values[known.argmax()] if last is None else last
-        values = np.concatenate([[before], values])
-        values = values[np.maximum.accumulate(np.arange(len(values)) * np.append(True, known))]
+        # Where the clock is uneven, only the first row of each packet may have a time.
+        step = self.even * self.step * (-1 if self.falling else 1)
+        if last is None:
+            last = values[known.argmax()] - step * (known.argmax() + 1)
+        rows = np.arange(len(values) + 1)
+        sources = np.maximum.accumulate(rows * np.append(True, known))
+        values = np.append(last, values)[sources] + step * (rows - sources)
         if self.wrap:
             slack = 0 if self.counts_rows else self.wrap / 4  # a clock may also step back a little
             steps = np.diff(values) * (-1 if self.falling else 1)
@@ -66,6 +70,8 @@ def as_stamps(sheet: Sheet, column: int, head: Floats, named: bool) -> Stamps | 
     if sheet.types[column] == "number":
         per_s = dates.unix_ticks_per_s(values[0]) or 0.0
         per_s = ticks_per_s(sheet.names[column]) or per_s
+        if not per_s and dates.is_day_count(values[0]) and "date" in words(sheet.names[column]):
+            per_s = 1 / limits.DAY_S
     return Stamps(column, per_s or None, usual, bool(even), falling, wrap)
 
 
@@ -87,7 +93,11 @@ def started(sheet: Sheet, stamps: Stamps | None) -> datetime | None:
             return dates.moment(cell, sheet.date_order)
     first = sheet.first_row[stamps.column : stamps.column + 1]
     count = cells.number("".join(first), sheet.decimal)
-    return dates.counted_moment(count) if count and dates.unix_ticks_per_s(count) else None
+    return (
+        dates.counted_moment(count)
+        if count and stamps.per_s and (stamps.per_s < 1 or dates.unix_ticks_per_s(count))
+        else None
+    )
 
 
 def lasting_rises(lag: Floats) -> Floats:

@@ -22,6 +22,8 @@ from seatbeat.recording import Channel, Floats, Recording
 
 SPOOL_MEMORY_BYTES = 1 << 23
 BLOCK_ROWS = 1 << 19
+CHECKED_PARTS = 16
+MAX_DRIFT = 0.005
 MAX_JUMPS = 1_000_000
 MIN_RATE_HZ = 25  # with the units of time 1000 apart, one alone gives 25 Hz to 25 kHz
 
@@ -137,8 +139,11 @@ def _timeline(times: _Spool, stamps: Stamps, insist: bool) -> tuple[Runs, float]
     """The runs between jumps in time, and the mean period within them, in the column's ticks."""
     rows, lost = _jumps(times, stamps.step)
     count = times.length
-    first, last = times.read(0, 1)[0], times.read(count - 1, count)[0]
-    period = float(last - first - lost.sum()) / (count - 1)
+    # Rows may share a time, so we measure from one change of time to another.
+    first, last = _first_tick(times.read(0, BLOCK_ROWS)), count
+    last -= _first_tick(times.read(max(count - BLOCK_ROWS, 0), count)[::-1])
+    ticks = times.read(last, last + 1) - times.read(first, first + 1)
+    period = (ticks.sum() - lost[(rows > first) & (rows <= last)].sum()) / max(last - first, 1)
     if not period > 0:
         period, rows, lost = stamps.step, rows[:0], lost[:0]
     skipped = np.round(np.cumsum(lost) / period)
@@ -146,8 +151,12 @@ def _timeline(times: _Spool, stamps: Stamps, insist: bool) -> tuple[Runs, float]
     starts = np.append(0, rows)
     runs = Runs(np.append(starts, count), starts + np.append(0, skipped).astype(np.int64))
     if insist:
-        _check_even(times, runs, first, period)
-    return runs, period
+        _check_even(times, runs, period)
+    return runs, float(period)
+
+
+def _first_tick(times: Floats) -> int:
+    return max(1, int((times != times[0]).argmax()))
 
 
 def _jumps(times: _Spool, step: float) -> tuple[NDArray[np.int64], Floats]:
@@ -164,22 +173,26 @@ def _jumps(times: _Spool, step: float) -> tuple[NDArray[np.int64], Floats]:
     return np.concatenate(rows), np.concatenate(lost)
 
 
-def _check_even(times: _Spool, runs: Runs, first: float, period: float) -> None:
-    """Refuse a table whose rows stray far from one steady rate."""
-    slack = 1000 + times.length / 200  # in samples: late packets, and a drifting clock
-    for start in range(0, times.length, BLOCK_ROWS):
-        block = times.read(start, start + BLOCK_ROWS)
+def _check_even(times: _Spool, runs: Runs, period: float) -> None:
+    """Refuse a table whose times stray from one steady rate by more than their own jitter."""
+    quartiles = []
+    size = -(-times.length // CHECKED_PARTS)
+    for start in range(0, times.length, size):
+        block = times.read(start, start + min(size, BLOCK_ROWS))
         rows = np.arange(start, start + len(block))
         run = np.searchsorted(runs.rows, rows, side="right") - 1
-        stray = np.abs((block - first) / period - (rows - runs.rows[run] + runs.samples[run]))
-        if not stray.max() <= slack or len(runs.samples) > 10 + times.length / 10:
-            raise SeatbeatError(
-                f"its times change pace or run backwards near row {start + stray.argmax() + 1:,}; "
-                "split the file there, or give --rate to take the rows as evenly spaced"
-            )
+        stray = block / period - (rows - runs.rows[run] + runs.samples[run])
+        quartiles.append(np.percentile(stray, [25, 50, 75]))
+    low, middle, high = np.transpose(quartiles)
+    slack = 10 + MAX_DRIFT * times.length + 2 * np.median(high - low)
+    if not np.ptp(middle) <= slack or len(runs.samples) > 10 + times.length / 10:
+        raise SeatbeatError(
+            "its times change pace or run backwards; split the file where they do, "
+            "or give --rate to take the rows as evenly spaced"
+        )
 
 
 def _tidy_rate(rate_hz: float, length: int) -> float:
-    """A whole rate, where that moves no sample by as much as half a period."""
+    """A whole rate, where that moves no sample by a tenth of a period."""
     whole = round(rate_hz)
-    return float(whole) if abs(whole / rate_hz - 1) * length < 0.5 else rate_hz
+    return float(whole) if abs(whole / rate_hz - 1) * length < 0.1 else rate_hz
