@@ -1,6 +1,6 @@
 """The microphone as a stage of the pipeline: samples in; beats, contact and sounds out."""
 
-from ..arrays import np
+from ..arrays import const, np
 from ..clock import US_PER_S, Clock
 from ..records import AFTER_GAP, FROM_MIC, GOOD, NOISY, OFF, Beat
 from .boundary import DEFAULT_BF_CURVE
@@ -9,11 +9,11 @@ from .envelope import Envelope
 from .tape import Tape
 from .tracker import MAX_INTERVAL, Tracker
 
-R_TO_FIRST_SOUND_US = 55_000  # the median over the 67 people of CinC 2016 set a
-MAX_STILL_S = 30  # silence for longer than this is taken for an empty seat
-HIDING = 0.25  # of the heart sounds' power: noise this loud may hide them
-EMPTY = 0.1  # of the floor under them: the body's own murmur has gone too
-RUMBLE = 4  # the lowest band's floor over the highest's; a converter's own noise is flat
+_R_TO_FIRST_SOUND_US = const(55_000)  # the median over the 67 people of CinC 2016 set a
+_MAX_STILL_TICKS = const(30_000)  # silence for longer than this is taken for an empty seat
+_HIDING = const(0.25)  # of the heart sounds' power: noise this loud may hide them
+_EMPTY = const(0.1)  # of the floor under them: the body's own murmur has gone too
+_RUMBLE = const(2)  # the low band's floor over the high band's; a converter's own noise is flat
 
 
 class Microphone:
@@ -49,7 +49,7 @@ class Microphone:
 
     def finish(self) -> None:
         if self._envelope.now:
-            self._track([], True)
+            self._track(self._envelope.step(self._tape.history, True) or [], True)
         self._close(self._tape.heard_us(), self._state)
 
     def describe(self, beats: list, settled_us: int, final: bool) -> list:
@@ -59,7 +59,7 @@ class Microphone:
         return records
 
     def _restart(self) -> None:
-        self._envelope.restart(self._tape.start)
+        self._envelope.start(self._tape.start)
         self._tracker = Tracker()
         self._state = OFF
         self._last_tick = 0
@@ -76,7 +76,7 @@ class Microphone:
                 flags = 0 if follows and self._state == GOOD else AFTER_GAP
                 self.beats.append(Beat(time_us, FROM_MIC, flags, quality))
                 self._state, self._last_tick = GOOD, tick
-                self._learn(max(recent[0][0], recent[min(1, len(recent) - 1)][0]), recent[0][1])
+                self._learn(*recent[0])
         self._judge(tracker.settled - self._last_tick)
         self._close(self._time_us(tracker.settled), self._state)
         if len(recent) > 4:
@@ -93,18 +93,19 @@ class Microphone:
         if self._state == GOOD and still_ticks <= MAX_INTERVAL:
             return
         loudest, floor = self._recent[0]
-        floors = self._envelope.floors
-        if self._state == GOOD and loudest > HIDING * self._sound_power:
+        low, high = self._envelope.floors
+        if loudest > _HIDING * self._sound_power > 0:
             self._state = NOISY
-        elif self._state != GOOD or floor < EMPTY * self._floor or still_ticks > 1000 * MAX_STILL_S:
-            loud = self._sound_power and loudest > HIDING * self._sound_power
-            self._state = NOISY if loudest and (loud or floors[0] > RUMBLE * floors[2]) else OFF
+        elif self._state != GOOD:
+            self._state = NOISY if loudest and low > _RUMBLE * high else OFF
+        elif not loudest or floor < _EMPTY * self._floor or still_ticks > _MAX_STILL_TICKS:
+            self._state = OFF
 
     def _time_us(self, tick: int) -> int:
         envelope = self._envelope
         position, rest = divmod(tick * envelope.hop, envelope.frame_ticks)
         offset = envelope.delay + rest / envelope.frame_ticks
-        return self._tape.time_us(self._tape.start + position, offset) - R_TO_FIRST_SOUND_US
+        return self._tape.time_us(self._tape.start + position, offset) - _R_TO_FIRST_SOUND_US
 
     def _close(self, time_us: int, state: int) -> None:
         while self._end_us <= time_us:

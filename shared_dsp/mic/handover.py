@@ -1,11 +1,12 @@
 """One series of beats from two channels: the ECG while it is good, else the microphone."""
 
+from ..arrays import const
 from ..clock import US_PER_S
 from ..records import ABSENT, AFTER_GAP, GOOD, OFF, Beat, Contact
 
-SAME_BEAT_US = 250_000  # two channels' beats this close are one
-TWIN_US = 100_000  # and this close, they confirm each other
-SURE_QUALITY = 50
+_SAME_BEAT_US = const(250_000)  # two channels' beats this close are one
+_TWIN_US = const(100_000)  # and this close, they confirm each other
+_SURE_QUALITY = const(50)
 
 
 class Handover:
@@ -59,21 +60,21 @@ class Handover:
         """Give what can be given of the first open second, and say if that was all of it."""
         ecg, mic = self._ecg, self._mic
         end_us, state = self._ecg_seconds[self._decided]
-        self._drop(mic, end_us - US_PER_S - TWIN_US)
+        self._drop(mic, end_us - US_PER_S - _TWIN_US)
         self._pass_sure(beats)
         self._good_until_us = end_us if state == GOOD else None
         if state != GOOD:
             self._drop(ecg, end_us - US_PER_S)
             while mic and mic[0].time_us < end_us:
                 beat = mic.pop(0)
-                self._drop(ecg, beat.time_us - TWIN_US)
-                if ecg and ecg[0].time_us < min(end_us, beat.time_us + TWIN_US):
+                self._drop(ecg, beat.time_us - _TWIN_US)
+                if ecg and ecg[0].time_us < min(end_us, beat.time_us + _TWIN_US):
                     beat = ecg.pop(0)
                 self._give(beat, beats)
             if self._decided >= len(self._mic_seconds):
                 return False
             if self._mic_seconds[self._decided][1] == GOOD:
-                self._drop(ecg, end_us - TWIN_US)
+                self._drop(ecg, end_us - _TWIN_US)
                 return True
         while ecg and ecg[0].time_us < end_us:
             self._give(ecg.pop(0), beats)
@@ -84,7 +85,7 @@ class Handover:
         ecg = self._ecg
         if self._good_until_us is not None:
             end_us = self._good_until_us + US_PER_S
-            while ecg and ecg[0].time_us < end_us and ecg[0].quality >= SURE_QUALITY:
+            while ecg and ecg[0].time_us < end_us and ecg[0].quality >= _SURE_QUALITY:
                 self._give(ecg.pop(0), beats)
 
     def _flush(self, beats: list) -> None:
@@ -100,7 +101,7 @@ class Handover:
     def _give(self, beat: Beat, beats: list) -> None:
         last, source = self._last, beat.source
         switched = last and last.source != source
-        if last and beat.time_us - last.time_us < (SAME_BEAT_US if switched else 1):
+        if last and beat.time_us - last.time_us < (_SAME_BEAT_US if switched else 1):
             return
         if switched or self._dropped[source]:
             beat = Beat(beat.time_us, source, beat.flags | AFTER_GAP, beat.quality)

@@ -1,82 +1,72 @@
-"""The heart sounds, A wave and E point of one beat whose R peak is known."""
+"""The heart sounds, A wave and E point of one beat. Its R peak lies at sample `r_at` of a band."""
 
 import math
 
-from ..arrays import np
+from ..arrays import const, np
 from .records import NOT_FOUND, to_level
 
-BEFORE_S, AFTER_S = 0.2, 0.58  # the stretch about R that is searched
-FIRST_SOUND_S = (-0.01, 0.16)
-E_POINT_S = (0.02, 0.2)
-A_WAVE_S = (-0.17, 0.04)
-SOUND_HALF_WIDTH_S = 0.03
-MIN_CONTRAST = 2  # a sound's power over the median of the stretch
-FULL_QUALITY_DB = 20
+_FIRST_SOUND_S = const((-0.01, 0.16))  # where each is sought, from R
+_E_POINT_S = const((0.02, 0.21))
+_FOOT_S = const(0.11)  # the upstroke starts at most this long before E
+_SOUND_REACH_S = const(0.03)
+_MIN_CONTRAST = const(2)  # a sound's power over the cycle's median
+_FULL_QUALITY_DB = const(20)
 
 
-def find_landmarks(
-    cab: np.ndarray, cas: np.ndarray, rate_hz: float, r_at: float, interval_ms: int
-) -> tuple:
-    """The fields of a `Sound` after its time. R lies at sample `r_at` of both bands."""
-    ms = 1000 / rate_hz
-
-    def span(times_s: tuple) -> tuple:
-        return round(r_at + times_s[0] * rate_hz), round(r_at + times_s[1] * rate_hz)
-
-    # The slope's power times the sounds: it plays down what is left of the apex beat near BF.
+def heart_sounds(cas: np.ndarray, rate_hz: float, r_at: float, interval_ms: int) -> tuple:
+    """R to first sound and first to second in ms, the two levels, and the quality."""
+    # The slope plays down the low end of the band, where noise and the apex beat's tail are.
     power = np.diff(cas)
     power *= power
-    floor = float(np.median(power[::3]))
-    reach = round(SOUND_HALF_WIDTH_S * rate_hz)
+    floor = float(np.median(power[::3])) * _MIN_CONTRAST
     # Systole shortens with the interval, and the search must stop short of the next beat.
     second_s = min(0.44, 0.16 + (interval_ms or 850) / 3900)
-    first, first_level, first_db = _sound(cas, power, span(FIRST_SOUND_S), reach, floor)
-    window = span((max(0.19, second_s - 0.1), second_s + 0.1))
-    second, second_level, second_db = _sound(cas, power, window, reach, floor)
+    spans_s = _FIRST_SOUND_S, (max(0.19, second_s - 0.1), second_s + 0.1)
+    reach = round(_SOUND_REACH_S * rate_hz)
+    offsets = np.arange(-reach, reach + 1)
+    times_ms, levels, quality = [0.0, 0.0], [NOT_FOUND, NOT_FOUND], 0.0
+    for k in (0, 1):
+        centre = _highest(power, rate_hz, r_at, spans_s[k])
+        burst = power[centre - reach : centre + reach + 1]
+        total = float(np.sum(burst))
+        if total > floor * len(burst) > 0:
+            at = centre + 0.5 + float(np.dot(burst, offsets)) / total
+            times_ms[k] = 1000 * (at - r_at) / rate_hz
+            burst = cas[centre - reach : centre + reach + 1]
+            levels[k] = to_level((np.max(burst) - np.min(burst)) / 2)
+            quality += min(1, 10 * math.log10(total / floor / len(burst)) / _FULL_QUALITY_DB)
+    systole_ms = max(0, round(times_ms[1] - times_ms[0])) if all(levels) else NOT_FOUND
+    return _byte(times_ms[0]), systole_ms, levels[0], levels[1], round(50 * quality)
+
+
+def apex_points(cab: np.ndarray, rate_hz: float, r_at: float) -> tuple:
+    """R to E point and A wave to E point in ms, and their levels over the foot between them."""
     wave = memoryview(cab)
-    e_at = _crest(wave, *span(E_POINT_S))
-    a_at = _crest(wave, span(A_WAVE_S)[0], min(span(A_WAVE_S)[1], int(e_at) - 2)) if e_at else 0
-    foot = np.min(cab[: int(e_at) + 1])
+    e_point = _highest(cab, rate_hz, r_at, _E_POINT_S)
+    e_at = _summit(wave, e_point)
+    if not e_at:
+        return (NOT_FOUND,) * 4
+    start = max(2, e_point - round(_FOOT_S * rate_hz))
+    foot = start + int(np.argmin(cab[start:e_point]))
+    a_wave = 1 + int(np.argmax(cab[1:foot]))
+    a_at = _summit(wave, a_wave)
     return (
-        _byte((first - r_at) * ms) if first else NOT_FOUND,
-        round((second - first) * ms) if first and second else NOT_FOUND,
-        _byte((e_at - r_at) * ms) if e_at else NOT_FOUND,
-        _byte((e_at - a_at) * ms) if a_at else NOT_FOUND,
-        first_level,
-        second_level,
-        to_level(wave[round(a_at)] - foot) if a_at else NOT_FOUND,
-        to_level(wave[round(e_at)] - foot) if e_at else NOT_FOUND,
-        min(100, round(50 * (first_db + second_db) / FULL_QUALITY_DB)),
+        _byte(1000 * (e_at - r_at) / rate_hz),
+        _byte(1000 * (e_at - a_at) / rate_hz) if a_at else NOT_FOUND,
+        to_level(wave[a_wave] - wave[foot]) if a_at else NOT_FOUND,
+        to_level(wave[e_point] - wave[foot]),
     )
 
 
-def _sound(cas: np.ndarray, power: np.ndarray, window: tuple, reach: int, floor: float) -> tuple:
-    """The centre of the loudest burst in a window, its level, and its decibels over the floor."""
-    values = memoryview(power)
-    centre = window[0] + int(np.argmax(power[window[0] : window[1]]))
-    total = moment = 0.0
-    for k in range(-reach, reach + 1):
-        value = values[centre + k]
-        total += value
-        moment += k * value
-    mean = total / (2 * reach + 1)
-    if not floor or mean <= MIN_CONTRAST * floor:
-        return 0, NOT_FOUND, 0
-    burst = cas[centre - reach : centre + reach + 1]
-    level = to_level((np.max(burst) - np.min(burst)) / 2)
-    return centre + 0.5 + moment / total, level, min(FULL_QUALITY_DB, 10 * math.log10(mean / floor))
+def _highest(wave: np.ndarray, rate_hz: float, r_at: float, span_s: tuple) -> int:
+    start = round(r_at + span_s[0] * rate_hz)
+    return start + int(np.argmax(wave[start : round(r_at + span_s[1] * rate_hz)]))
 
 
-def _crest(wave: memoryview, start: int, stop: int) -> float:
-    """Where the highest local maximum of a span lies, between samples; 0 if it has none."""
-    best, highest = 0.0, None
-    before, value = wave[start - 1], wave[start]
-    for k in range(start, stop):
-        after = wave[k + 1]
-        if before < value >= after and (highest is None or value > highest):
-            best, highest = k + 0.5 * (after - before) / (2 * value - before - after), value
-        before, value = value, after
-    return best
+def _summit(wave: memoryview, index: int) -> float:
+    """Where between samples the maximum at `index` lies; 0 if it is only the end of a slope."""
+    rise, fall = wave[index] - wave[index - 1], wave[index] - wave[index + 1]
+    return index + (rise - fall) / (2 * (rise + fall)) if rise > 0 and fall >= 0 else 0
 
 
 def _byte(milliseconds: float) -> int:

@@ -36,7 +36,7 @@ Apex = namedtuple(
         "beats",  # how many were averaged
         "flags",
         "level",  # of the shape's largest swing from zero
-        "likeness",  # the share of the beats' power that their mean keeps, in percent
+        "likeness",  # the mean correlation of each beat with the one before, in percent
         "shape",  # one mean interval from `SHAPE_LEAD` of it before R, as `SHAPE_ZERO` +-127
     ),
 )

@@ -1,23 +1,20 @@
 """The last seconds of the microphone's signal at about 200 Hz, with its gaps spliced out."""
 
-from ..arrays import np
+from ..arrays import const, np
 from ..clock import Clock
 from ..filters import Decimator, History
 
-MIN_RATE_HZ = 180
-KEEP_S = 4.6  # a merged beat comes up to 4 s late, and its A wave lies before it
+_KEEP_S = const(4.3)  # a merged beat comes up to 4 s late, and its A wave lies before it
 
 
 class Tape:
-    """Positions count the kept samples. `start` is the position of the last splice."""
+    """Takes 200 Hz or more. Positions count kept samples; `start` is that of the last splice."""
 
     def __init__(self, clock: Clock) -> None:
-        if clock.rate_hz < MIN_RATE_HZ:
-            raise ValueError("heart sounds need 180 samples a second")
         self._clock = clock
         self._factor = int(clock.rate_hz / 200 + 0.2)
         self.rate_hz = clock.rate_hz / self._factor
-        self._keep = round(KEEP_S * self.rate_hz)
+        self._keep = round(_KEEP_S * self.rate_hz)
         self.history = History(self._keep)
         self.seen = 0  # samples pushed or skipped
         self._unread = 0
@@ -41,7 +38,7 @@ class Tape:
         self._splices.append((self.start, self.seen))
 
     def release(self) -> None:
-        """Let the next `push` drop all but the last `KEEP_S`."""
+        """Let the next `push` drop all but the last seconds."""
         self._unread = 0
         while len(self._splices) > 1 and self._splices[1][0] < self.history.start:
             self._splices.pop(0)

@@ -9,31 +9,44 @@ Times are ticks of about 1 ms and scores tenths of a decibel. All are small inte
 MicroPython no memory and come out the same at any precision.
 """
 
-MIN_INTERVAL, MAX_INTERVAL = 300, 2100
-MIN_SYSTOLE, MAX_SYSTOLE = 150, 500
-MIN_DIASTOLE = 120
-USUAL_PERIOD = 850
-DELAY = 2000  # how long later beats may still speak for or against a beat
+from ..arrays import const
 
-MAX_HEIGHT = 150  # a knock is worth no more than a clear sound
-BEAT_COST = 50
-BEAT_COST_PERCENT = 35  # of what the best chain's beats gain, if that is more
-INTERVAL_COST = 420  # for being off by a whole period
-MAX_INTERVAL_COST = 150  # so that clear sounds are followed through any rhythm
-FIRST_INTERVAL_COST = 50
-DRIFT_COST = 7  # for each 10 ms that systole is off the chain's own
-MISFIT_COST = 8  # for each 10 ms that it is off the usual one, past MISFIT_FREE
-MISFIT_FREE = 40
-RESTART_COST = 200
-BEAM = 500
-BRANCHES = 3  # chains of different periods that may end in one peak
+_MIN_INTERVAL = const(300)
+MAX_INTERVAL = const(2100)
+_MIN_SYSTOLE = const(150)
+_MAX_SYSTOLE = const(500)
+_MIN_DIASTOLE = const(120)
+_USUAL_SYSTOLE = const(300)
+_DELAY = const(2000)  # how long later beats may still speak for or against a beat
 
-ENOUGH_EVIDENCE = 260
-MAX_EVIDENCE = 450
-MIN_GAIN_PERCENT = 45  # of the chain's mean: under this, a beat only bridges a hole
+_MAX_HEIGHT = const(150)  # a knock is worth no more than a clear sound
+_BEAT_COST = const(50)
+_BEAT_COST_PERCENT = const(35)  # of what the best chain's beats gain, if that is more
+_INTERVAL_COST = const(420)  # for being off by a whole period
+_MAX_INTERVAL_COST = const(150)  # so that clear sounds are followed through any rhythm
+_FIRST_INTERVAL_COST = const(50)
+_DRIFT_COST = const(7)  # for each 10 ms that systole is off the chain's own
+_MISFIT_COST = const(8)  # for each 10 ms that it is off the usual one, past _MISFIT_FREE
+_MISFIT_FREE = const(40)
+_RESTART_COST = const(200)
+_BEAM = const(500)
+_BRANCHES = const(3)  # chains of different periods that may end in one peak
+
+_ENOUGH_EVIDENCE = const(230)
+_MAX_EVIDENCE = const(450)
+_MIN_GAIN_PERCENT = const(45)  # of the chain's mean: under this, a beat only bridges a hole
 
 # A link is a list: one beat, and the state of a chain that ends in it.
-SCORE, TIME, FIRST, SECOND, PERIOD, SYSTOLE, MEAN_GAIN, EVIDENCE, LENGTH, BEFORE = range(10)
+_SCORE = const(0)
+_TIME = const(1)
+_FIRST = const(2)  # the heights of the two sounds
+_SECOND = const(3)
+_PERIOD = const(4)  # smoothed, as are the next two; 0 on a first link
+_SYSTOLE = const(5)
+_MEAN_GAIN = const(6)
+_EVIDENCE = const(7)
+_LENGTH = const(8)
+_BEFORE = const(9)  # the link before, until this one has settled
 
 
 class Tracker:
@@ -44,49 +57,53 @@ class Tracker:
         self._peaks: list = []
         self._links: list = []
         self._base = 0  # the score of the best chain that the last peak could have joined
-        self._cost = BEAT_COST
+        self._cost = _BEAT_COST
         self._given = -MAX_INTERVAL
 
     def push(self, peaks: list, now: int, final: bool = False) -> list:
         """Take the (tick, height) peaks up to `now`; give (tick, follows the last, quality)."""
         waiting = self._peaks
         waiting += peaks
-        while waiting and (final or waiting[0][0] + MAX_SYSTOLE <= now):
+        while waiting and (final or waiting[0][0] + _MAX_SYSTOLE <= now):
             self._extend(*waiting.pop(0))
-        since, self.settled = self.settled, now if final else now - DELAY
-        oldest = now - MAX_SYSTOLE - MAX_INTERVAL
+        since, self.settled = self.settled, now if final else now - _DELAY
+        oldest = now - _MAX_SYSTOLE - MAX_INTERVAL
         best = None
         for link in self._links:
-            if link[TIME] > oldest and (not best or link[SCORE] > best[SCORE]):
+            if link[_TIME] > oldest and (not best or link[_SCORE] > best[_SCORE]):
                 best = link
         if not best:
             self._links = []
             return []
-        self._cost = max(BEAT_COST, best[MEAN_GAIN] * BEAT_COST_PERCENT // 100)
+        self._cost = max(_BEAT_COST, best[_MEAN_GAIN] * _BEAT_COST_PERCENT // 100)
         beats = self._read(best, best, since)
-        self._prune(oldest, best[SCORE] - BEAM)
+        self._prune(oldest, best[_SCORE] - _BEAM)
         return beats
 
     def _read(self, link: list, head: list, since: int) -> list:
         """The beats of the chain up to `link` that have settled since the last push."""
-        time, before = link[TIME], link[BEFORE]
-        beats = self._read(before, head, since) if before and before[TIME] >= since else []
-        gain = link[FIRST] + link[SECOND]
+        time, before = link[_TIME], link[_BEFORE]
+        beats = self._read(before, head, since) if before and before[_TIME] >= since else []
+        gain = min(link[_FIRST], _MAX_HEIGHT) + min(link[_SECOND], _MAX_HEIGHT)
         if (
-            max(since, self._given + MIN_INTERVAL) <= time < self.settled
-            and max(link[EVIDENCE], head[EVIDENCE]) >= ENOUGH_EVIDENCE
-            and 100 * gain >= MIN_GAIN_PERCENT * max(link[MEAN_GAIN], head[MEAN_GAIN])
+            max(since, self._given + _MIN_INTERVAL) <= time < self.settled
+            and max(link[_EVIDENCE], head[_EVIDENCE]) >= _ENOUGH_EVIDENCE
+            and 100 * gain >= _MIN_GAIN_PERCENT * max(link[_MEAN_GAIN], head[_MEAN_GAIN])
         ):
-            follows = before and before[TIME] == self._given
-            beats.append((time, follows, 50 * gain // MAX_HEIGHT))
+            # An interval of 1.6 periods or more may hide a beat.
+            interval = time - self._given
+            follows = before and before[_TIME] == self._given and 5 * interval < 8 * link[_PERIOD]
+            beats.append((time, follows, 50 * gain // _MAX_HEIGHT))
             self._given = time
         return beats
 
     def _prune(self, oldest: int, lowest: int) -> None:
         for link in self._links:
-            if link[TIME] < self.settled:
-                link[BEFORE] = None
-        self._links = [link for link in self._links if link[TIME] > oldest and link[SCORE] > lowest]
+            if link[_TIME] < self.settled:
+                link[_BEFORE] = None
+        self._links = [
+            link for link in self._links if link[_TIME] > oldest and link[_SCORE] > lowest
+        ]
 
     def _extend(self, time: int, height: int) -> None:
         """Add the best few chains that end in a peak, and a new one that starts there."""
@@ -96,78 +113,82 @@ class Tracker:
         top = None
         for index in range(count):
             link = links[index]
-            interval = time - link[TIME]
-            if MIN_INTERVAL <= interval <= MAX_INTERVAL and interval > link[SYSTOLE] + MIN_DIASTOLE:
-                if top is None or link[SCORE] > top:
-                    top = link[SCORE]
+            interval = time - link[_TIME]
+            if max(_MIN_INTERVAL, link[_SYSTOLE] + _MIN_DIASTOLE) <= interval <= MAX_INTERVAL:
+                if top is None or link[_SCORE] > top:
+                    top = link[_SCORE]
                 ranks.append((_score_after(link, interval) - self._base) * count + index)
         if top is not None:
             self._base = top
-        height = min(height, MAX_HEIGHT)
         periods: list = []
         ranks.sort()
-        while ranks and len(periods) < BRANCHES:
+        while ranks and len(periods) < _BRANCHES:
             before = links[ranks.pop() % count]
-            period = _period_after(before, time - before[TIME])
+            period = _period_after(before, time - before[_TIME])
             for other in periods:
                 if abs(period - other) <= period // 6:
                     break
             else:
                 periods.append(period)
                 links.append(self._follow(before, time, height, period))
-        systole = _usual_systole(USUAL_PERIOD)
-        second, systole = self._second_sound(time, systole, DRIFT_COST // 2)
-        gain = height + second
-        score = self._base - RESTART_COST + gain - self._cost
+        second, systole, worth = self._second_sound(time, _USUAL_SYSTOLE, _DRIFT_COST // 2)
+        gain = min(height, _MAX_HEIGHT) + worth
+        score = self._base - _RESTART_COST + gain - self._cost
         links.append([score, time, height, second, 0, systole, gain, 0, 1, None])
 
     def _follow(self, before: list, time: int, first: int, period: int) -> list:
-        interval, length = time - before[TIME], before[LENGTH] + 1
-        second, systole = self._second_sound(time, before[SYSTOLE], DRIFT_COST)
-        drift = systole - before[SYSTOLE]
-        gain = first + second
-        # The weights round those of a logistic fit of real hearts against rumble and knocks.
-        off_percent = 100 * abs(interval - (before[PERIOD] or interval)) // interval
-        unlike = min(60, abs(first - before[FIRST])) + min(60, abs(second - before[SECOND]))
-        support = min(gain, 260) - min(abs(drift), 50) - 4 * min(off_percent, 25) - unlike
+        interval, length = time - before[_TIME], before[_LENGTH] + 1
+        second, systole, worth = self._second_sound(time, before[_SYSTOLE], _DRIFT_COST)
+        drift = systole - before[_SYSTOLE]
+        gain = min(first, _MAX_HEIGHT) + worth
+        evidence = before[_EVIDENCE] * 15 // 16 + _support(before, interval, drift, first, second)
         return [
             _score_after(before, interval) + gain - self._cost,
             time,
             first,
             second,
             period,
-            before[SYSTOLE] + drift // min(length, 3),
-            before[MEAN_GAIN] + (gain - before[MEAN_GAIN]) // min(length, 6),
-            max(0, min(MAX_EVIDENCE, before[EVIDENCE] * 15 // 16 + support)),
+            before[_SYSTOLE] + drift // min(length, 3),
+            before[_MEAN_GAIN] + (gain - before[_MEAN_GAIN]) // min(length, 6),
+            max(0, min(_MAX_EVIDENCE, evidence)),
             length,
             before,
         ]
 
     def _second_sound(self, time: int, expected: int, drift_cost: int) -> tuple:
-        """The worth of the best second sound for a first one at `time`, and its systole."""
-        best, systole = 0, expected
+        """The height, systole and worth of the best second sound for a first one at `time`."""
+        second, systole, best = 0, expected, 0
         for tick, height in self._peaks:
             gap = tick - time
-            if MIN_SYSTOLE <= gap <= MAX_SYSTOLE:
-                worth = min(height, MAX_HEIGHT) - abs(gap - expected) * drift_cost // 10
+            if _MIN_SYSTOLE <= gap <= _MAX_SYSTOLE:
+                worth = min(height, _MAX_HEIGHT) - abs(gap - expected) * drift_cost // 10
                 if worth > best:
-                    best, systole = worth, gap
-        return best, systole
+                    second, systole, best = height, gap, worth
+        return second, systole, best
+
+
+def _support(before: list, interval: int, drift: int, first: int, second: int) -> int:
+    """How far a beat speaks for a heart: about 40 times its log odds against rumble and knocks.
+
+    The weights began as a logistic fit on CinC 2016 set a, and were made stricter on faint sounds.
+    """
+    loud = min(first, 100) + min(second, 100)
+    off_percent = min(25, 100 * abs(interval - (before[_PERIOD] or interval)) // interval)
+    unlike = min(60, abs(first - before[_FIRST])) + min(60, abs(second - before[_SECOND]))
+    return (12 * loud - 14 * min(50, abs(drift)) - 40 * off_percent - 11 * unlike) // 8 - 45
 
 
 def _score_after(link: list, interval: int) -> int:
-    period = link[PERIOD]
-    cost = FIRST_INTERVAL_COST
+    period = link[_PERIOD]
+    cost = _FIRST_INTERVAL_COST
     if period:
-        cost = min(MAX_INTERVAL_COST, INTERVAL_COST * abs(interval - period) // period)
-    misfit = abs(link[SYSTOLE] - _usual_systole(period or interval)) - MISFIT_FREE
-    return link[SCORE] - cost - max(0, misfit) * MISFIT_COST // 10
+        cost = min(_MAX_INTERVAL_COST, _INTERVAL_COST * abs(interval - period) // period)
+    period = period or interval
+    usual = min(period // 2, 160 + period // 6, 390)  # systole at this rate
+    misfit = abs(link[_SYSTOLE] - usual) - _MISFIT_FREE
+    return link[_SCORE] - cost - max(0, misfit) * _MISFIT_COST // 10
 
 
 def _period_after(link: list, interval: int) -> int:
-    period = link[PERIOD] or interval
-    return period + max(-period // 4, min(period // 4, interval - period)) // min(3, link[LENGTH])
-
-
-def _usual_systole(period: int) -> int:
-    return min(period // 2, 160 + period // 6, 390)
+    period = link[_PERIOD] or interval
+    return period + max(-period // 4, min(period // 4, interval - period)) // min(3, link[_LENGTH])
