@@ -50,7 +50,7 @@ class Handover:
         elif self._decided == len(ecg):
             self._pass_sure(beats)
         # A beat on the edge of a second may come with the next, so that must have been seen.
-        count = min(self._decided, len(mic), len(ecg) if final else len(ecg) - 1)
+        count = min(self._decided, len(mic), len(ecg) if final else max(0, len(ecg) - 1))
         contacts = [Contact(ecg[k][0], ecg[k][1], mic[k][1]) for k in range(count)]
         del ecg[:count], mic[:count]
         self._decided -= count
