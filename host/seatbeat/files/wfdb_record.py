@@ -139,9 +139,9 @@ def _damage(what: str) -> Iterator[None]:
     """wfdb reports a bad file with whatever error its parser happens to meet."""
     try:
         yield
-    except (SeatbeatError, OSError):
+    except SeatbeatError:
         raise
     except Exception as error:
         raise SeatbeatError(
-            f"{what} is damaged or truncated ({str(error)[:80]}); fetch it again"
+            f"{what} is damaged or truncated ({str(error)[-80:]}); fetch it again"
         ) from error

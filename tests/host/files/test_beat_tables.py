@@ -72,6 +72,9 @@ SAME_INTERVALS = {
     "polar rr": "Phone timestamp;RR-interval [ms]\n" + rows("{};{}", STAMPS, RR_MS),
     "newest first": "time,rr\n" + rows("{},{}", STAMPS[::-1], RR_MS[::-1]),
     "duplicate rows": "time,rr\n" + rows("{0},{1}\n{0},{1}", STAMPS, RR_MS),
+    "rows sent again": "time,rr\n"
+    + rows("{},{}", STAMPS[:90] + STAMPS[80:], [*RR_MS[:90], *RR_MS[80:]]),
+    "beat numbers called time": "time,rr\n" + rows("{},{}", INDEX, RR_MS),
     "times of packets": "timestamp, rr, since_start\n"
     + rows("{}, {}, {}", UNIX_MS + ENDS_MS // 2000 * 2000, RR_MS, ENDS_MS - RR_MS),
     "only times of packets": "timestamp,rr\n" + rows("{},{}", ENDS_MS // 2000 * 2, RR_MS),
@@ -132,6 +135,16 @@ def test_a_jump_shows_through_the_jitter_of_a_phone(tmp_path):
     assert recording.duration_s == pytest.approx(ENDS_S[-1] + 20, abs=1)
 
 
+def test_a_clock_that_is_set_back_breaks_the_series(tmp_path):
+    times_s = ENDS_S + 3600 * (np.arange(len(RR_MS)) < 150)
+    assert gaps_at(opened(tmp_path, "time,rr\n" + rows("{},{}", times_s, RR_MS))) == [151]
+
+
+def test_like_rows_under_a_coarse_clock_are_no_duplicates(tmp_path):
+    stamps = [at(800 * beat, "%H:%M:%S") for beat in INDEX]
+    assert len(intervals_ms(opened(tmp_path, "time,rr\n" + rows("{},800", stamps)))) == len(INDEX)
+
+
 def test_polar_flags_become_gaps(tmp_path):
     index = np.arange(len(RR_MS))
     header = (
@@ -178,6 +191,10 @@ REFUSED = {
     "a typo in the first row": ("n,rr\n1,8o0\n" + rows("{},{}", INDEX, RR_MS), "line 2 has '8o0'"),
     "a row cut short": ("time,rr\n" + rows("{},{}", ENDS_S, RR_MS) + "280.", "truncated"),
     "times out of order": (rows("{}", [*ENDS_S[:200], *ENDS_S[:100]]), "backwards at beat 201"),
+    "sorted by interval": (
+        "time,rr\n" + rows("{},{}", ENDS_S[RR_MS.argsort()], np.sort(RR_MS)),
+        "sort them",
+    ),
     "series in rows": (
         "time," + ",".join(map(str, ENDS_S)) + "\nrr," + ",".join(map(str, RR_MS)),
         "each series in a column",

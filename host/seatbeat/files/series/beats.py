@@ -17,6 +17,8 @@ from seatbeat.recording import Floats, Recording
 
 _FLAG_NAMES = (["blocker"], ["after", "gap"], ["contact"])
 MIN_JUMP_S = 0.25
+MIN_SETBACK_S = 10
+EXACT_CLOCK_S = 0.003
 # Whole numbers closer than this are as likely to count samples as milliseconds.
 MIN_SURE_STEP_MS = 550
 
@@ -51,14 +53,16 @@ def _read_intervals(
         stamps = None
     flags = _flag_columns(sheet)
     rows = _whole_columns(sheet, [column, stamps.column if stamps else column, *flags])
+    rows[:, 0] /= _interval_unit(sheet.names[column], rows[:, 0], options)
     if stamps:
-        rows[:, 1] = stamps.unwrap(rows[:, 1])
+        rows[:, 1] = stamps.unwrap(rows[:, 1]) / (stamps.per_s or _tick_of_beats(stamps))
         # With times to show the gaps, a row without an interval is just a row without a beat.
         rows = _without_duplicates(rows[rows[:, 0] > 0][:: -1 if stamps.falling else 1])
-    intervals_s = rows[:, 0] / _interval_unit(sheet.names[column], rows[:, 0], options)
+    intervals_s = rows[:, 0]
     trusted = _trusted([sheet.names[index] for index in flags], rows[:, 2:])
-    if stamps:
-        lost_s = _lost_time(intervals_s, rows[:, 1], stamps)
+    numbered = stamps and stamps.counts_rows and (np.diff(rows[:, 1]) == 1).all()
+    if stamps and not numbered and len(rows) > 2:
+        lost_s = _lost_time(intervals_s, rows[:, 1])
         jumps = np.flatnonzero(lost_s) + 1
         intervals_s = np.insert(intervals_s, jumps, lost_s[jumps - 1])
         trusted = np.insert(trusted, jumps, False)
@@ -66,11 +70,17 @@ def _read_intervals(
     return replace(recording, started=started(sheet, stamps))
 
 
+def _tick_of_beats(stamps: Stamps) -> float:
+    """The unit in which rows are a beat apart. If there is none, the intervals will not add up."""
+    return intervals.ticks_per_s_of(stamps.step) or 1.0
+
+
 def _without_duplicates(rows: Floats) -> Floats:
-    """Drop repeated rows, unless the clock is so coarse that two beats may well look alike."""
-    same_time = rows[1:, 1] == rows[:-1, 1]
-    same_row = same_time & (rows[1:, 0] == rows[:-1, 0])
-    return rows[np.append(True, ~same_row)] if (same_time == same_row).all() and len(rows) else rows
+    """Drop rows whose time came before, unless the clock is so coarse that beats may share one."""
+    firsts = rows[np.sort(np.unique(rows[:, 1], return_index=True)[1])]
+    if not 2 < len(firsts) < len(rows):
+        return rows
+    return firsts if _unsteadiness(_lag(firsts[:, 0], firsts[:, 1])) < EXACT_CLOCK_S else rows
 
 
 def _interval_unit(name: str, values: Floats, options: ReadOptions) -> float:
@@ -98,25 +108,25 @@ def _trusted(names: list[str], flags: Floats) -> Flags:
     return trusted
 
 
-def _lost_time(intervals_s: Floats, times: Floats, stamps: Stamps) -> Floats:
-    """The seconds that passed unlisted between each interval and the next."""
-    if len(times) < 3:
-        return np.zeros(len(times) - 1)
-    if stamps.counts_rows and (np.diff(times) == 1).all():
-        return np.zeros(len(times) - 1)  # the column is called a time, and numbers the beats
-    per_s = stamps.per_s or intervals.ticks_per_s_of(stamps.step)
-    ends_s = np.cumsum(intervals_s)
-    times_s = (times - times[0]) / (per_s or 1)
-    # Some apps give the time at which an interval ends, and some that at which it begins.
-    lag = min(times_s - ends_s, times_s - ends_s + intervals_s, key=_unsteadiness)
-    lost = np.where(lasting_rises(lag) > MIN_JUMP_S, np.diff(lag), 0.0)
-    overrun_s = -float(np.sum(np.diff(lag), where=(lost == 0) & (np.diff(lag) > -600)))
-    if per_s is None or np.mean(lost > 0) > 0.3 or abs(overrun_s) > 60 + 0.1 * ends_s[-1]:
+def _lost_time(intervals_s: Floats, times_s: Floats) -> Floats:
+    """The seconds that passed unlisted after each interval; NaN where the clock was set back."""
+    lag = _lag(intervals_s, times_s)
+    steps = np.diff(lag)
+    lost = np.where(lasting_rises(lag) > MIN_JUMP_S, steps, 0.0)
+    lost[steps < -MIN_SETBACK_S] = np.nan
+    # A clock that shows minutes is up to 60 s out.
+    if np.mean(lost != 0) > 0.3 or abs(steps[lost == 0].sum()) > 60 + intervals_s.sum() / 10:
         raise SeatbeatError(
             "its intervals do not add up to its times, so they are not one for each beat; export "
             "beat-to-beat data, or delete the column of times if that is what is wrong"
         )
     return lost
+
+
+def _lag(intervals_s: Floats, times_s: Floats) -> Floats:
+    """Each row's time less the intervals so far. Apps time an interval's end, or its start."""
+    at_end = times_s - times_s[0] - np.cumsum(intervals_s)
+    return min(at_end, at_end + intervals_s, key=_unsteadiness)
 
 
 def _unsteadiness(lag: Floats) -> float:

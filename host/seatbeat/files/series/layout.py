@@ -142,7 +142,7 @@ def _row_end(lines: list[str]) -> tuple[str, int]:
 
 
 def _delimiter(body: list[str], lines: list[str], options: ReadOptions) -> str | None:
-    bare = [_QUOTED.sub("x", line).strip(" \xa0") for line in body]
+    bare = [_QUOTED.sub("x", line).strip(" \xa0")[:300] for line in body]
 
     def most(test: str) -> bool:
         return sum(bool(re.search(test, line)) for line in bare) > len(bare) / 2

@@ -70,6 +70,8 @@ def decide(sheet: Sheet, options: ReadOptions) -> Plan:
         chosen = _main_column(sheet, head, roles, stamps, options)
     if stamps and stamps.column == chosen:
         stamps = None
+    if stamps is None and not options.rate_hz:
+        _check_order(head, roles, chosen)
     values = options.values or _values(sheet, chosen, head[chosen], roles[chosen], stamps, options)
     if values != "samples":
         return Plan(values, (chosen,), stamps)
@@ -122,6 +124,16 @@ def _best_stamps(
         return not stamps.counts_rows, round(distinct, 1), is_number, stamps.per_s is not None
 
     return max(filter(None, found), key=merit, default=None)
+
+
+def _check_order(head: dict[int, Floats], roles: dict[int, Role], chosen: int) -> None:
+    """A column of times that could not be used as one shows that the rows are shuffled."""
+    for index, role in roles.items():
+        if role == "time" and index != chosen and (np.diff(head[index]) < 0).any():
+            raise SeatbeatError(
+                f"its rows are not in the order of the times in column {index + 1}; "
+                "sort them, or delete that column"
+            )
 
 
 def _main_column(

@@ -18,6 +18,7 @@ from seatbeat.recording import Floats
 
 CHUNK_CHARS = 1 << 19
 MAX_FOOTER_LINES = 30
+_POINT = "\x01"
 
 
 def chunks(sheet: Sheet, columns: Sequence[int]) -> Iterator[Floats]:
@@ -64,24 +65,24 @@ class _Parser:
         self._sheet, self._columns = sheet, columns
         self._line = len(sheet.preamble) + 1
         self._footer: list[SeatbeatError] = []  # lines of words: an error if more rows follow
-        # Unused numbers are read too, so that a row of totals does not pass for data.
-        self._checked = [i for i, kind in enumerate(sheet.types[:1]) if kind == "number"]
-        self._checked = sorted({*columns, *self._checked})
-        self._readers = {index: self._reader(index) for index in self._checked}
+        # The first column is read even if unused, so that a row of totals does not pass for data.
+        first = [0] if sheet.types[0] == "number" else []
+        self._readers = {index: self._reader(index) for index in sorted({*first, *columns})}
 
     def parse(self, text: str) -> Floats:
         rows = self._tidy(text) if text.strip() and not self._footer else None
         if rows is None:
-            rows = self._untidy(text)
+            rows = self._untidy(text if text.strip() else "")
         self._line += text.count("\n")
         return rows
 
     def _tidy(self, text: str) -> Floats | None:
         sheet = self._sheet
         if sheet.decimal == "comma":
-            if "." in text or sheet.delimiter == ",":
+            if sheet.delimiter == ",":
                 return None
-            text = text.replace(",", ".")
+            # A point may be part of a date, but NumPy must not take it for a decimal one.
+            text = text.replace(".", _POINT).replace(",", ".")
         fields = [(str(index), self._dtype(index)) for index in range(len(sheet.types))]
         delimiter = None if sheet.delimiter == cells.SPACES else sheet.delimiter
         try:
@@ -100,7 +101,8 @@ class _Parser:
     def _as_numbers(self, column: Floats, index: int) -> Floats:
         if column.dtype.kind == "f":
             return column
-        seconds = [self._readers[index](cell.strip()) for cell in column.tolist()]
+        read = self._readers[index]
+        seconds = [read(cell.strip().replace(_POINT, ".")) for cell in column.tolist()]
         if None in seconds:
             raise ValueError("not a time")
         return np.array(seconds)
@@ -109,8 +111,8 @@ class _Parser:
         rows = []
         lines = text.split("\n")
         for number, line in enumerate(lines, self._line):
-            row = split(line, self._sheet.delimiter)
-            if cells.is_comment(line) or not (any(row) or line.strip() == '""'):
+            row = split(line, self._sheet.delimiter) if line else []
+            if not (any(row) or line.strip() == '""') or cells.is_comment(line):  # "" is a NaN
                 continue
             try:
                 values = self._row(row, number, is_last=len(lines) == 1)
