@@ -1,0 +1,50 @@
+"""The files that go on a board, compiled with mpy-cross."""
+
+import subprocess
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+import mpy_cross
+
+from seatbeat.errors import SeatbeatError
+
+MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
+PACKAGES = ("seatbeat_firmware", "shared_dsp")
+HOST_ONLY = ("seatbeat_firmware/virtual/", "seatbeat_firmware/wiring.py")
+
+
+def build() -> dict[str, bytes]:
+    """Each file's content by its path on the board, with `main.py` last."""
+    files = {}
+    for package in PACKAGES:
+        folder = _folder(package)
+        for source in sorted(folder.rglob("*.py")):
+            name = f"{package}/{source.relative_to(folder).as_posix()}"
+            if not name.startswith(HOST_ONLY) and source != folder / MAIN:
+                files[f"lib/{name.removesuffix('.py')}.mpy"] = _compile(source, name)
+    return files | {MAIN: (_folder(PACKAGES[0]) / MAIN).read_bytes()}
+
+
+def mpy_version(files: dict[str, bytes]) -> int:
+    """The bytecode version that the board must load: the second byte of any compiled file."""
+    return next(content[1] for path, content in files.items() if path.endswith(".mpy"))
+
+
+def _folder(package: str) -> Path:
+    spec = find_spec(package)
+    assert spec and spec.origin, f"{package} is installed with seatbeat"
+    return Path(spec.origin).parent
+
+
+def _compile(source: Path, name: str) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch) / "module.mpy"
+        # -s keeps this machine's paths out of the board's tracebacks.
+        compiler = mpy_cross.run(
+            "-s", name, "-o", target, source, stderr=subprocess.PIPE, text=True
+        )
+        _, complaint = compiler.communicate()
+        if compiler.returncode:
+            raise SeatbeatError(f"{name} does not compile ({' '.join(complaint.split())}); mend it")
+        return target.read_bytes()
