@@ -59,13 +59,13 @@ def _from_waveforms(recording: Recording, kinds: Collection[str]) -> Iterator[li
             f"{recording.name} has no {wanted} channel (it has {names}); "
             "name one with --channel, or choose another --source"
         )
-    for slot, channel in channels.items():
-        if not MIN_RATE_HZ[slot] <= channel.rate_hz <= MAX_RATE_HZ:
-            raise SeatbeatError(
-                f"{recording.name}: channel {channel.name} is sampled at {channel.rate_hz:g} Hz, "
-                f"outside {MIN_RATE_HZ[slot]}-{MAX_RATE_HZ} Hz; if that is wrong, give --rate"
-            )
-    return _run(channels)
+    usable = {s: c for s, c in channels.items() if MIN_RATE_HZ[s] <= c.rate_hz <= MAX_RATE_HZ}
+    if (main := min(channels)) not in usable:  # a further channel is just left out
+        raise SeatbeatError(
+            f"{recording.name}: {channels[main].name} is sampled at {channels[main].rate_hz:g} Hz, "
+            f"outside {MIN_RATE_HZ[main]}-{MAX_RATE_HZ} Hz; if that is wrong, give --rate"
+        )
+    return _run(usable)
 
 
 def _missing_ecg(duration_s: float) -> Channel:

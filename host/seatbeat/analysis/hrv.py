@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import splev, splrep
 
 from seatbeat.analysis.span import Beats, Mask
 from seatbeat.recording import Floats
@@ -14,7 +13,7 @@ LF_HZ = (0.04, 0.15)
 HF_HZ = (0.15, 0.40)
 MIN_HF_S, MIN_LF_S = 60.0, 120.0  # the Task Force's shortest recordings for each band
 MIN_COVERAGE = 0.7  # of the span, by normal intervals; below it a spectrum is mostly invented
-RESAMPLE_HZ = 2.0
+RESAMPLE_HZ = 4.0
 MS_PER_S = 1000.0
 
 
@@ -46,45 +45,44 @@ def variability(beats: Beats, usable: Mask, duration_s: float) -> Variability:
     rmssd_ms = (float(steps @ steps) / len(steps)) ** 0.5 if len(steps) else None
     if duration_s < MIN_HF_S or total_ms / MS_PER_S < MIN_COVERAGE * duration_s:
         return Variability(sdnn_ms, rmssd_ms)
-    lf_ms2, hf_ms2 = _band_powers(evenly(beats, usable, centred))
+    series = evenly(beats, usable, centred)
+    lf_ms2, hf_ms2 = _band_powers(series, total_ms / len(nn_ms) / MS_PER_S)
     return Variability(sdnn_ms, rmssd_ms, lf_ms2 if duration_s >= MIN_LF_S else None, hf_ms2)
 
 
 def evenly(beats: Beats, usable: Mask, values: Floats) -> Floats:
-    """One value per usable interval, resampled at RESAMPLE_HZ.
+    """One value per usable interval, joined by straight lines and resampled at RESAMPLE_HZ.
 
-    A cubic spline keeps the breathing band, which straight lines would halve at a slow pulse.
-    Holes are bridged by straight lines, since a spline swings wide there.
+    Unlike a spline, lines never swing wide across a hole. They do dull the breathing band, by
+    a known factor: divide a spectrum by `line_response`.
     """
     times_s = beats.time_s[usable]
-    grid_s = np.arange(times_s[0], times_s[-1], 1 / RESAMPLE_HZ)
-    series = splev(grid_s, splrep(times_s, values, k=min(3, len(values) - 1)))
-    positions = np.flatnonzero(usable)
-    if positions[-1] - positions[0] >= len(positions):
-        hole_follows = positions[1:] - positions[:-1] > 1
-        in_hole = hole_follows[times_s[1:-1].searchsorted(grid_s)]
-        series[in_hole] = np.interp(grid_s[in_hole], times_s, values)
-    return series
+    return np.interp(np.arange(times_s[0], times_s[-1], 1 / RESAMPLE_HZ), times_s, values)
 
 
-def _band_powers(series: Floats) -> tuple[float, float]:
+def line_response(frequency_hz: Floats, rr_s: float) -> Floats:
+    """The share of power that survives `evenly`: sinc⁴, held level past half the heart rate."""
+    angle = np.minimum(frequency_hz * (np.pi * rr_s), np.pi / 2)
+    return (np.sin(angle) / angle) ** 4
+
+
+def _band_powers(series: Floats, rr_s: float) -> tuple[float, float]:
     """Welch's method, with three Hann segments of half the length."""
     hop = len(series) // 4
     segments = np.array([series[start : start + 2 * hop] for start in (0, hop, 2 * hop)])
     segments -= segments.sum(axis=1, keepdims=True) / (2 * hop)
-    taper, bands = _welch_weights(2 * hop)
-    spectra = np.fft.rfft(segments * taper, 2 * (bands.shape[1] - 1))
-    lf, hf = (bands @ (spectra.real**2 + spectra.imag**2).sum(axis=0)).tolist()
-    return lf, hf
+    taper, padded, frequency_hz, hf_bin = _welch_plan(2 * hop)
+    spectra = np.fft.rfft(segments * taper, padded)[:, 1 : len(frequency_hz) + 1]
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=0) / line_response(frequency_hz, rr_s)
+    lf_bin = frequency_hz.searchsorted(LF_HZ[0])
+    return float(power[lf_bin:hf_bin].sum()), float(power[hf_bin:].sum())
 
 
 @lru_cache(maxsize=32)
-def _welch_weights(length: int) -> tuple[Floats, Floats]:
-    """The taper, and a row for each band that sums three squared spectra into its power."""
-    taper = np.hanning(length + 1)[:-1]
+def _welch_plan(length: int) -> tuple[Floats, int, Floats, int]:
+    """A taper scaled so that three squared spectra sum to power, and the bins above 0 Hz."""
     padded = 1 << length.bit_length()
-    frequency_hz = np.fft.rfftfreq(padded, 1 / RESAMPLE_HZ)
-    bands = np.array(
-        [(low <= frequency_hz) & (frequency_hz < high) for low, high in (LF_HZ, HF_HZ)]
-    )
-    return taper, bands * 2 / (3 * padded * (taper @ taper))
+    taper = np.hanning(length + 1)[:-1]
+    taper *= np.sqrt(2 / (3 * padded * (taper @ taper)))
+    frequency_hz = np.arange(1, HF_HZ[1] / RESAMPLE_HZ * padded) * (RESAMPLE_HZ / padded)
+    return taper, padded, frequency_hz, int(frequency_hz.searchsorted(HF_HZ[0]))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from seatbeat.recording import Floats, Record
 from shared_dsp.clock import US_PER_S
+from shared_dsp.lorenz import LONGEST_RR_US
 from shared_dsp.mic.records import Apex, Sound
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import AFTER_GAP, FROM_MIC, PREMATURE, Angle, Beat, Contact
@@ -38,9 +39,14 @@ class Beats:
         return len(self.time_us)
 
     @cached_property
+    def unbroken(self) -> Mask:
+        """True intervals that are no pause: one of those would swamp every figure of spread."""
+        return self.rr_s <= LONGEST_RR_US / US_PER_S
+
+    @cached_property
     def normal(self) -> Mask:
-        """True intervals with no premature beat at either end."""
-        return self.linked & ~_at_either_end(self.premature)
+        """Unbroken intervals with no premature beat at either end."""
+        return self.unbroken & ~_at_either_end(self.premature)
 
     @cached_property
     def by_ear(self) -> Mask:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seatbeat.analysis.hrv import RESAMPLE_HZ, evenly
+from seatbeat.analysis.hrv import RESAMPLE_HZ, evenly, line_response
 from seatbeat.analysis.span import Span
 from seatbeat.recording import Floats
 from shared_dsp.clock import US_PER_S
@@ -55,8 +55,9 @@ def angle_spectrum(series: Angles) -> Spectrum:
 
 def rate_spectrum(span: Span) -> Spectrum:
     """Of the heart rate over the normal intervals, in (beats/min)²/Hz."""
-    beats = span.beats
-    return _periodogram(evenly(beats, beats.normal, 60 / beats.rr_s[beats.normal]), 1 / RESAMPLE_HZ)
+    rr_s = span.beats.rr_s[span.beats.normal]
+    hz, power = _periodogram(evenly(span.beats, span.beats.normal, 60 / rr_s), 1 / RESAMPLE_HZ)
+    return Spectrum(hz, power / line_response(hz, float(rr_s.mean())))
 
 
 def _periodogram(values: Floats, step_s: float) -> Spectrum:
