@@ -2,7 +2,7 @@
 
 import gc
 import sys
-from time import sleep_ms, ticks_diff, ticks_us
+from time import sleep_ms, ticks_diff, ticks_us  # type: ignore[attr-defined]
 
 import machine
 import ulab
@@ -11,7 +11,7 @@ from micropython import const
 from shared_dsp.pipeline import ECG, PPG
 from shared_dsp.records import MISSING_SAMPLES, Gap
 
-from . import VERSION, self_test, storage
+from . import VERSION, storage
 from .drivers import ChipError, battery
 from .drivers.ads1292 import ELECTRODES, Ads1292
 from .drivers.ring import FrameRing
@@ -38,6 +38,7 @@ class Device:
         self.fault = self._halted = halted
         self.restart_due = False
         self._reset = reset
+        self._crash = storage.load_crash()
         self._chip = Ads1292()
         self._sampler: Sampler | None = None
         self._lost = [0, 0, 0]
@@ -74,7 +75,7 @@ class Device:
         """Store them, and restart shortly to put them into effect."""
         if settings == self.settings:
             return
-        self._stop()  # a ring in PSRAM may be out of the DMA's reach while flash is written
+        self._stop()
         storage.save_settings(settings)
         self.settings = settings
         self._restarting, self._wait_polls = True, _RESTART_POLLS
@@ -85,13 +86,17 @@ class Device:
         return (
             battery.percent(cell_mv) if cell_mv else _NO_BATTERY,
             self._load_permille // 64,
-            gc.mem_free(),
+            gc.mem_free(),  # type: ignore[attr-defined]
             self._lost[ECG],
             self._lost[PPG],
         )
 
     def describe(self) -> dict:
         sampler = self._sampler
+        if self._crash and storage.load_crash():  # a host has it now, so the next boot is clean
+            if not self._ring.in_sram:
+                self._stop()  # PSRAM may be out of the DMA's reach while flash is written
+            storage.forget_crash()
         return {
             "firmware": VERSION,
             "micropython": sys.version,
@@ -99,7 +104,7 @@ class Device:
             "chip": {0x53: "ADS1292", 0x73: "ADS1292R"}.get(self._chip.id),
             "ppg": bool(sampler and sampler.pulse and sampler.pulse.working),
             "fault": self.fault,
-            "crash": storage.load_crash(),
+            "crash": self._crash,
             "reset": self._reset,
             "ecg_ppm": sampler and 10**15 // sampler.clock.period_ps - 10**6,
             "battery_mv": battery.millivolts(),
@@ -108,9 +113,11 @@ class Device:
 
     def self_test(self) -> list:
         """Takes 1.5 s, which becomes a gap."""
+        from .self_test import check  # takes heap only once it is asked for
+
         self._stop()
         try:
-            results = self_test.check(self._convert, self._ring, self.settings)
+            results = check(self._convert, self._ring, self.settings)
         except ChipError as error:
             results = [["ADS1292", False, str(error)]]
         self._stop()

@@ -10,7 +10,7 @@ from .drivers.max30102 import FIFO_SAMPLES, RATE_HZ, Max30102
 from .timing import Steering, Uptime
 
 _BLOCK = const(12)
-_POLLS_PER_OBSERVATION = const(20)
+_POLLS_PER_S = const(20)
 _DELAY_US = const(9000)  # from the middle of the eight averaged light pulses to the last one's end
 
 
@@ -18,13 +18,6 @@ class PulseSampler:
     """The FIFO holds only 640 ms. After a loss the chip is started afresh, and the clock says
     how many samples to skip, as the chip's overflow counter saturates.
     """
-
-    @staticmethod
-    def find(uptime: Uptime, lost: list) -> "PulseSampler | None":
-        try:
-            return PulseSampler(uptime, lost)
-        except (OSError, ChipError):
-            return None
 
     def __init__(self, uptime: Uptime, lost: list) -> None:
         self._uptime, self._lost = uptime, lost
@@ -38,17 +31,17 @@ class PulseSampler:
         self.working = True
 
     def poll(self, pipeline: Pipeline) -> None:
+        self._polls = (self._polls + 1) % _POLLS_PER_S
         try:
-            if not self.working:
+            if self.working:
+                self._held += self._chip.read(self._block, self._held)
+                if self._polls == 0:
+                    self._steering.observe()
+            elif self._polls == 0:
                 self._recover(pipeline)
-                return
-            self._held += self._chip.read(self._block, self._held)
-            self._polls += 1
-            if self._polls == _POLLS_PER_OBSERVATION:
-                self._polls = 0
-                self._steering.observe()
         except (OSError, ChipError):
-            self.working = False
+            if self.working:
+                self.working, self._polls = False, -1  # try at the next poll, then once a second
         if self._held >= _BLOCK:
             self._feed(pipeline)
 
@@ -76,7 +69,6 @@ class PulseSampler:
         skipped = max(0, self.clock.index(time_us + 500_000 // RATE_HZ) - index)
         self._skip(pipeline, skipped)
         self._steering.anchor(index + skipped, time_us)
-        self._polls = 0
         self.working = True
 
     def _skip(self, pipeline: Pipeline, count: int) -> None:

@@ -43,12 +43,15 @@ class Sampler:
             uptime.last_us -= clock.time_us(0)
             self._steering.anchor(0, 0)
         self._scales = scales(settings)
-        self._blocks = [np.zeros(_BLOCK) for scale in self._scales if scale]
-        self.pulse = PulseSampler.find(uptime, lost)
+        self._block = np.zeros(_BLOCK)
+        try:
+            self.pulse: PulseSampler | None = PulseSampler(uptime, lost)
+        except (OSError, ChipError):
+            self.pulse = None
         self._pipeline = Pipeline(
             clock,
             clock if settings["microphone"] else None,
-            self.pulse and self.pulse.clock,
+            self.pulse.clock if self.pulse else None,
             settings["mains_hz"],
             tuple(settings["bf_curve"]),
         )
@@ -85,42 +88,40 @@ class Sampler:
         self._links.publish(self._pipeline.finish())
 
     def _take(self, count: int) -> None:
-        ring, links = self._ring, self._links
-        start = self.index % FRAMES
-        blocks = [block[:count] for block in self._blocks]
-        for channel, block in enumerate(blocks):
-            ring.read(2 - channel, start, block)
-            block *= self._scales[channel]
-        off, garbled = _survey(ring.status(start, start + count))
+        ring, links, pipeline = self._ring, self._links, self._pipeline
+        start, time_us = self.index % FRAMES, self.clock.time_us(self.index)
+        block = self._block if count == _BLOCK else self._block[:count]
+        first, stop, garbled = _survey(ring.status(start, start + count))
         raw = links.wants_raw and ring.packed(start, start + count)
-        # Only now is it known that nothing was overwritten while it was being copied.
-        behind = ring.captured() - self.index
-        if behind >= FRAMES:
-            self._lose((behind - FRAMES) // _BLOCK * _BLOCK + 2 * _BLOCK, OVERRUN)
+        if not self._read(ECG, block):
+            self._lose((ring.captured() - self.index - FRAMES // 2) // _BLOCK * _BLOCK, OVERRUN)
             return
         self._garbled = garbled == _BLOCK
         if garbled:
             self._lose(count, MISSING_SAMPLES)
             return
-        time_us = self.clock.time_us(self.index)
         if raw:
             links.raw(time_us, self.clock.period_ps, raw)
-        for channel, block in enumerate(blocks):
-            links.preview(channel, time_us, block)
-        self._feed_ecg(blocks[ECG], off)
-        if len(blocks) > MIC:
-            self._pipeline.feed(MIC, blocks[MIC])
+        links.preview(ECG, time_us, block)
+        self.leads_on = first == stop
+        if first:
+            pipeline.feed(ECG, block if first == count else block[:first])
+        if first < stop:
+            pipeline.skip(ECG, stop - first)
+        if stop < count:
+            pipeline.feed(ECG, block[stop:])
+        if self._scales[MIC] and self._read(MIC, block):
+            links.preview(MIC, time_us, block)
+            pipeline.feed(MIC, block)
+        elif self._scales[MIC]:
+            pipeline.skip(MIC, count)
         self.index += count
 
-    def _feed_ecg(self, block: np.ndarray, off: "tuple | None") -> None:
-        self.leads_on = not off
-        first, stop = off or (len(block), len(block))
-        if first:
-            self._pipeline.feed(ECG, block[:first])
-        if off:
-            self._pipeline.skip(ECG, stop - first)
-        if stop < len(block):
-            self._pipeline.feed(ECG, block[stop:])
+    def _read(self, channel: int, block: np.ndarray) -> bool:
+        """In volts. Whether the DMA has overtaken it can be known only after the copy."""
+        self._ring.read(2 - channel, self.index % FRAMES, block)
+        block *= self._scales[channel]
+        return self._ring.captured() - self.index < FRAMES
 
     def _lose(self, count: int, cause: int) -> None:
         start_us = self.clock.time_us(self.index)
@@ -128,18 +129,19 @@ class Sampler:
         self._lost[ECG] += count
         length_ms = (self.clock.time_us(self.index) - start_us) // 1000
         self._links.publish([Gap(start_us, length_ms, cause)])
-        for channel in range(len(self._blocks)):
-            self._pipeline.skip(channel, count)
+        self._pipeline.skip(ECG, count)
+        if self._scales[MIC]:
+            self._pipeline.skip(MIC, count)
 
 
 def _survey(status: np.ndarray) -> tuple:
-    """The span from the first to the last frame with a lead off, and how many are garbled."""
-    if np.min(status) == _MARKER == np.max(status):
-        return None, 0
-    first, last, garbled = -1, 0, 0
-    for i in range(len(status)):
+    """The span of the frames with a lead off, empty and at the end if none, and the garbled."""
+    first = stop = count = len(status)
+    garbled = 0
+    step = count if np.min(status) == np.max(status) else 1  # as a rule they are all alike
+    for i in range(0, count, step):
         if status[i] & 0xF0 != _MARKER:
-            garbled += 1
+            garbled += step
         elif status[i] & _LEADS_OFF:
-            first, last = i if first < 0 else first, i
-    return (first, last + 1) if first >= 0 else None, garbled
+            first, stop = min(first, i), i + step
+    return first, stop, garbled

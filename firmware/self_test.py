@@ -1,6 +1,6 @@
 """Checks both ADS1292 channels with the chip's own test signal, and with their inputs shorted."""
 
-from time import sleep_ms
+from time import sleep_ms  # type: ignore[attr-defined]
 
 from micropython import const
 
@@ -9,6 +9,10 @@ from shared_dsp.arrays import np
 from .drivers import ChipError
 from .drivers.ads1292 import RATE_HZ, SHORTED, TEST_SIGNAL, volts_per_count
 from .drivers.ring import FrameRing
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _STEP_UV = const(2017)  # from -VREF/2400 to +VREF/2400
 _STEP_TOLERANCE_UV = const(200)

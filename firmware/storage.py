@@ -3,12 +3,14 @@
 import json
 import os
 
+from micropython import const
+
 from shared_dsp.wire.auth import KEY_FILE
 from shared_dsp.wire.settings import DEFAULTS, is_valid
 
 from . import CRASH_FILE, SETTINGS_FILE, SETTINGS_VERSION
 
-_KEY_BYTES = 32
+_KEY_BYTES = const(32)
 
 
 def load_settings() -> dict:
@@ -40,10 +42,16 @@ def load_crash() -> "str | None":
 
 def save_crash(reason: str) -> None:
     try:
-        if reason != load_crash():
-            _replace(CRASH_FILE, reason)
+        _replace(CRASH_FILE, reason)
     except OSError:
         pass  # a full file system must not stand in the way of the restart
+
+
+def forget_crash() -> None:
+    try:
+        os.remove(CRASH_FILE)
+    except OSError:
+        pass  # it will be told once more
 
 
 def _read(name: str) -> bytes:

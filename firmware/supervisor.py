@@ -4,11 +4,15 @@ import io
 import sys
 
 import machine
-from micropython import const
+from micropython import const, kbd_intr
 
 from . import storage
 from .device import Device
 from .drivers.watchdog import Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 _PROVEN_POLLS = const(1200)  # a minute; a failure after that is no boot loop
 _HALT_AFTER = const(3)  # early failures in a row: serve the links, and do not sample
@@ -46,12 +50,16 @@ def run() -> "Iterator[Device]":
     except Exception as error:
         crash = error
     finally:
+        kbd_intr(-1)  # a second Ctrl-C must not leave the DMA or the watchdog running
         if device:
             device.close()  # the DMA first; should the rest fail, the watchdog is still armed
         watchdog.stop()
-    if crash:
-        storage.save_crash(_reason(crash))
-    machine.reset()  # a hard reset, which leaves no peripheral running
+    device = None  # frees the heap, in case that was the trouble
+    try:
+        if crash:
+            storage.save_crash(_reason(crash))
+    finally:
+        machine.reset()  # a hard reset, which leaves no peripheral running
 
 
 def _reset_cause(watchdog: Watchdog) -> str:

@@ -1,12 +1,16 @@
 """Board time, from the crystal, and sample clocks kept true to it."""
 
-from time import sleep_us, ticks_diff, ticks_us
+from time import sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
 
 from micropython import const
 
 from shared_dsp.clock import PS_PER_US, Clock
 
 from .drivers import ChipError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _MEMORY = const(8)  # observations; fewer follow drift sooner, more average jitter away
 _LOOKS_PER_PERIOD = const(20)

@@ -1,6 +1,6 @@
 """The ADS1292 and ADS1292R (Texas Instruments SBAS502): microphone on channel 1, ECG on 2."""
 
-from time import sleep_ms, sleep_us
+from time import sleep_ms, sleep_us  # type: ignore[attr-defined]
 
 from machine import SPI, Pin
 from micropython import const

@@ -1,6 +1,6 @@
 """The MAX30102 or MAX30101 pulse sensor, of which the infrared channel is used."""
 
-from time import sleep_ms
+from time import sleep_ms  # type: ignore[attr-defined]
 
 from machine import I2C, Pin
 from micropython import const

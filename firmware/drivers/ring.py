@@ -10,12 +10,12 @@ from shared_dsp.arrays import np
 from .. import pins
 from .frame_reader import assemble
 
-FRAMES = const(2048)
+FRAMES = const(1024)
 
-_SIZE_BITS = const(14)
+_SIZE_BITS = const(13)
 _BYTES = const(1 << _SIZE_BITS)
 _PIO_HZ = const(4_000_000)  # SCLK at 1 MHz
-_RX_FIFO = 0x50200020  # of PIO0's machine 0; the radio takes its own from the highest block
+_RX_FIFO = const(0x50200020)  # of PIO0's machine 0; the radio takes its own from the highest block
 _RX_DREQ = const(4)
 _RESTARTS_ITSELF = const(1 << 28)  # a mode in the RP2350's transfer count
 _WORDS = const(1 << 27)  # in one pass of 18.6 h
@@ -24,7 +24,7 @@ _WORDS = const(1 << 27)  # in one pass of 18.6 h
 class FrameRing:
     """The ring must be aligned to its size, so it lies within a larger block.
 
-    `spare` is the memory before and after it, `spare_bytes` in all, which is at least 16 KiB.
+    `spare` is the memory before and after it, `spare_bytes` in all, which is at least 8 KiB.
     """
 
     def __init__(self, spare_bytes: int) -> None:
@@ -33,6 +33,7 @@ class FrameRing:
         self.spare = block[:start], block[start + _BYTES :]
         self._ring = block[start : start + _BYTES]
         self._block = block  # a slice alone might not keep it from the collector
+        self.in_sram = 0x20000000 <= addressof(block) < 0x20082000  # or else in PSRAM
         self._bytes = np.frombuffer(self._ring, dtype=np.uint8)
         self._halves = np.frombuffer(self._ring, dtype=np.int16)
         self._program = assemble((pins.ADS_DRDY - pins.ADS_DOUT) % 32)
@@ -85,7 +86,8 @@ class FrameRing:
     def read(self, channel: int, start: int, counts: np.ndarray) -> None:
         """Fill `counts` from channel 1 or 2. There is no 32-bit integer array in ulab."""
         stop = start + len(counts)
-        counts[:] = self._halves[4 * start + 2 * channel - 1 : 4 * stop : 4]
+        counts -= counts  # assigning integers to floats would allocate a copy
+        counts += self._halves[4 * start + 2 * channel - 1 : 4 * stop : 4]
         counts *= 256
         counts += self._bytes[8 * start + 4 * channel - 3 : 8 * stop : 8]
 

@@ -4,10 +4,10 @@ from machine import WDT, mem32
 from micropython import const
 
 _TIMEOUT_MS = const(8000)  # MicroPython allows 8388 at most
-_CTRL = 0x400D8000
-_ENABLE = 1 << 30
-_ARMED = 0x400D800C  # SCRATCH0; power-on clears it
-_FAILURES = 0x400D8010  # SCRATCH1
+_CTRL = const(0x400D8000)
+_ENABLE = const(0x40000000)
+_ARMED = const(0x400D800C)  # SCRATCH0; power-on clears it
+_FAILURES = const(0x400D8010)  # SCRATCH1
 
 
 class Watchdog:

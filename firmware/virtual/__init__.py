@@ -5,7 +5,7 @@ Like the firmware, it runs on MicroPython and on CPython. The host's side is `se
 
 
 class ModelError(BaseException):
-    """The firmware did what the real part forbids, or what is not modelled. It cannot catch this."""
+    """The firmware did what the real part forbids, or what is not modelled."""
 
 
 class Reset(BaseException):

@@ -5,6 +5,10 @@ from shared_dsp.arrays import np
 from . import ModelError
 from .feed import Feed
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 CHUNK_FRAMES = 1000
 FRAME_BYTES = 9
 FIRST_DRDY_US = 4030  # after START

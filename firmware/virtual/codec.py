@@ -2,6 +2,10 @@
 
 import json
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BYTES = "$"  # as hexadecimal: the WebAssembly build does base64 in Python, slowly
 
 

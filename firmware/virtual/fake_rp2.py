@@ -10,6 +10,10 @@ from .fake_system import addressof
 from .pio import Assembler, trace
 from .world import World
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _RX_FIFO, _RX_DREQ = 0x50200020, 4
 _COUNT_MASK = (1 << 28) - 1
 _ONCE, _ENDLESS = 0, 15  # modes of the count; in any other it restarts itself
@@ -87,7 +91,7 @@ class DMA:
         size = 1 << field["ring_size"]
         if not field["ring_sel"] or addressof(write) % size or len(write) < size:
             raise ModelError("the DMA would write outside its buffer")
-        self._ring = np.frombuffer(write, dtype=np.uint8)[:size]
+        self.ring = np.frombuffer(write, dtype=np.uint8)[:size]
         self._at = 0
         self.ctrl, self.count, self._reload = ctrl, count, count & _COUNT_MASK
         self.active(trigger)
@@ -116,10 +120,10 @@ class DMA:
             self.count = mode << 28 | (left + self._reload if left <= 0 and mode else left)
         while start < stop:
             at = self._at
-            end = min(stop, start + (len(self._ring) - at) // size)
+            end = min(stop, start + (len(self.ring) - at) // size)
             to = at + (end - start) * size
             for i, place in enumerate(layout):
                 if place is not None:
                     source = frames[start * FRAME_BYTES + place : end * FRAME_BYTES : FRAME_BYTES]
-                    self._ring[at + i : to : size] = source
-            self._at, start = to % len(self._ring), end
+                    self.ring[at + i : to : size] = source
+            self._at, start = to % len(self.ring), end

@@ -14,13 +14,19 @@ ON_MICROPYTHON = sys.implementation.name == "micropython"
 HEAP_BYTES = 300 * 1024  # less than a Pico 2 W is expected to have
 
 _POLLIN, _POLLOUT = 1, 4
+_HEAP_ADDRESS = {"builder": 0x20010000, "pimoroni": 0x11000000}  # SRAM, and PSRAM
 
 if ON_MICROPYTHON:
-    from uctypes import addressof
+    from uctypes import addressof as _true_address
 else:
 
-    def addressof(buffer: memoryview) -> int:
+    def _true_address(buffer: memoryview) -> int:
         return np.frombuffer(buffer, dtype=np.uint8).ctypes.data
+
+
+def addressof(buffer: memoryview) -> int:
+    """An address in the board's heap, aligned as the buffer truly is."""
+    return _HEAP_ADDRESS[World.current.hardware["image"]] + _true_address(buffer) % 0x10000
 
 
 class Overlay:
@@ -48,14 +54,35 @@ def modules() -> dict:
         ),
         "sys": Overlay(sys, stdin=stdin, stdout=stdout, print_exception=print_exception),
         "select": Overlay(select, poll=_Poll, POLLIN=_POLLIN, POLLOUT=_POLLOUT),
-        "os": Overlay(os, urandom=_urandom, rename=lambda *a: World.current.flash.rename(*a)),
+        "os": Overlay(
+            os,
+            urandom=lambda count: World.current.random_bytes(count),
+            rename=lambda old, new: World.current.flash.rename(old, new),
+            remove=lambda name: World.current.flash.remove(name),
+        ),
         "gc": Overlay(gc, collect=lambda: None, mem_free=lambda: World.current.heap_free),
+        "micropython": Overlay(None, const=lambda value: value, kbd_intr=_kbd_intr),
+        "uctypes": Overlay(None, addressof=addressof),
     }
     if not ON_MICROPYTHON:
-        found["micropython"] = Overlay(None, const=lambda value: value)
-        found["uctypes"] = Overlay(None, addressof=addressof)
         found["ulab"] = Overlay(None, __version__="none, NumPy " + np.__version__)
+    elif World.current.hardware["image"] == "pimoroni":
+        found["ulab"] = _smaller_ulab()
     return found
+
+
+def _smaller_ulab() -> Overlay:
+    """Pimoroni's has no `scipy` and no complex arrays, and its FFT gives a pair."""
+    import ulab
+
+    fft = np.fft.fft
+    complex_only = ("complex", "real", "imag", "conjugate", "sort_complex", "fft")
+    names = {name: getattr(np, name) for name in dir(np) if name not in complex_only}
+    names["fft"] = Overlay(None, fft=lambda x: (np.real(fft(x)), np.imag(fft(x))))
+    numpy = Overlay(None, **{name: names[name] for name in names if name[0] != "_"})
+    # The models have loaded this already.
+    sys.modules["shared_dsp.arrays"].np = numpy  # type: ignore[attr-defined]
+    return Overlay(None, numpy=numpy, __version__=ulab.__version__ + " without scipy")
 
 
 def print_exception(error: BaseException, file: object) -> None:
@@ -83,5 +110,5 @@ def _ticks_diff(later: int, earlier: int) -> int:
     return difference - TICKS_PERIOD if difference >> 29 else difference
 
 
-def _urandom(count: int) -> bytes:
-    return World.current.random_bytes(count)
+def _kbd_intr(character: int) -> None:
+    World.current.usb.interrupts = character == 3

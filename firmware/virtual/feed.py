@@ -6,6 +6,10 @@ from shared_dsp.arrays import np
 
 from . import ModelError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 SLOTS = 24  # chunks held, each about a second long
 
 

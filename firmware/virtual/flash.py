@@ -1,5 +1,9 @@
 """littlefs on flash: data count once a file is closed, a rename is atomic, and each step stalls."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _ENOENT, _ENOSPC = 2, 28
 _PROGRAM_US, _ERASE_US = 5_000, 400_000  # the worst that is reported for an erase
 
@@ -17,6 +21,10 @@ class Flash:
         elif name not in self.files:
             raise OSError(_ENOENT)
         return File(self, name)
+
+    def remove(self, name: str) -> None:
+        self.step(_ERASE_US)
+        del self.files[name]
 
     def rename(self, old: str, new: str) -> None:
         self.step(_PROGRAM_US)

@@ -6,6 +6,10 @@ bit numbers in place of bits, which tells where each byte of a frame ends up.
 
 from . import ModelError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _JMP, _WAIT, _IN, _PUSH, _MOV, _SET = 0, 1, 2, 4, 5, 7
 _PINS, _X, _Y, _NULL, _ISR = 0, 1, 2, 3, 6
 _X_DEC = 2

@@ -1,5 +1,10 @@
 """`bluetooth.BLE` as MicroPython binds it to BTstack on a Pico, with a central at the far end."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
 _CONNECT, _DISCONNECT, _WRITE, _MTU_EXCHANGED = 1, 2, 3, 21
 _FLAG_READ, _FLAGS_WRITE, _FLAG_NOTIFY = 0x02, 0x0C, 0x10
 _ENODEV, _EINVAL = 19, 22

@@ -3,12 +3,19 @@
 import gc
 import sys
 
+from shared_dsp.arrays import np
+
 from . import Reset, fake_machine, fake_rp2, fake_system
 from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
 from .radio import uuid_bytes
 from .world import World
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BOOT_US = 200_000  # MicroPython's own start
+_LARGEST_RING_BYTES = 1 << 15
 
 
 def load_firmware() -> "Any":
@@ -20,10 +27,14 @@ def load_firmware() -> "Any":
     sys.modules.update(fakes)
     try:
         from .. import storage, supervisor
+
+        if not ON_MICROPYTHON:
+            from .. import self_test  # noqa: F401
     finally:
-        for name in fakes:
-            del sys.modules[name]
-        sys.modules.update(real)
+        if not ON_MICROPYTHON:  # its libraries need the real ones back
+            for name in fakes:
+                del sys.modules[name]
+            sys.modules.update(real)
     storage.open = lambda *a: World.current.flash.open(*a)  # type: ignore[attr-defined]
     supervisor.print = _print  # type: ignore[attr-defined]
     return supervisor
@@ -42,6 +53,7 @@ class Runner:
         self.boots = self.heap_bytes = self.allocated_bytes = 0
         self._end = divmod(duration_us, 1_000_000)
         self._loop: Any = None
+        self._hidden = np.zeros(_LARGEST_RING_BYTES)
         self._empty_heap: int | None = None
 
     def state(self) -> dict:
@@ -104,8 +116,19 @@ class Runner:
     def files(self) -> dict:
         return self.world.flash.files
 
+    def hide_samples(self) -> None:
+        """The collector takes samples for addresses in this runtime's heap, and so keeps garbage.
+
+        Until `memory` they wait as floats, which it does not mistake.
+        """
+        if dma := self.world.armed_dma:
+            self._hidden[: len(dma.ring)] = dma.ring
+            dma.ring[:] = 0
+
     def memory(self, metering: bool) -> tuple:
-        """The firmware's live heap, and what it has allocated while `metering`."""
+        """After `hide_samples`: the firmware's live heap, and its allocation while `metering`."""
+        if dma := self.world.armed_dma:
+            dma.ring[:] = self._hidden[: len(dma.ring)]
         self.world.metering = metering and ON_MICROPYTHON
         return self.heap_bytes, self.allocated_bytes
 

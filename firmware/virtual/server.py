@@ -9,6 +9,10 @@ from .codec import decode, encode
 from .fake_system import ON_MICROPYTHON, print_exception
 from .runner import Runner
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class Server:
     def __init__(self) -> None:

@@ -2,6 +2,10 @@
 
 from . import ModelError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _BUFFER_BYTES = 256
 _WRITE_TIMEOUT_US = 500_000
 
@@ -9,13 +13,15 @@ _WRITE_TIMEOUT_US = 500_000
 class Usb:
     def __init__(self, advance: "Callable[[int], None]") -> None:
         self.host_reads = True
+        self.interrupts = True  # whether 0x03 is Ctrl-C
         self._advance = advance
         self._received, self._at = b"", 0
         self._sent = bytearray()
 
     def receive(self, data: bytes) -> bool:
         """Whether there was a Ctrl-C, which also empties the input."""
-        pieces = (self._received[self._at :] + data).split(b"\x03")
+        data = self._received[self._at :] + data
+        pieces = data.split(b"\x03") if self.interrupts else [data]
         self._received, self._at = pieces[-1], 0
         return len(pieces) > 1
 

@@ -13,6 +13,10 @@ from .max30102 import Max30102
 from .radio import Radio
 from .usb import Usb
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 TICKS_PERIOD = 1 << 30
 WATCHDOG_CTRL, WATCHDOG_ENABLE = 0x400D8000, 1 << 30
 
@@ -52,7 +56,7 @@ class World:
     def boot(self) -> None:
         """Start the processor afresh. Unless it is `cold`, the chips have kept their power."""
         if self.cold:
-            self.registers = {address: 0 for address in _WATCHDOG_SCRATCH}
+            self.registers = dict.fromkeys(_WATCHDOG_SCRATCH, 0)
             self.ads1292.power_on()
             self.max30102.reset()
         self.registers[WATCHDOG_CTRL] = 0
@@ -64,6 +68,7 @@ class World:
         self.armed_dma: Any = None
         self.state_machine: Any = None
         self.radio.reset()
+        self.usb.interrupts = True
         self.usb.receive(b"\x03")
         self.running = True
 

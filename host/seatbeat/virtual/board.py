@@ -112,7 +112,8 @@ class VirtualBoard:
         ("read", uuid) or ("disconnect",).
         """
         until_us = self.time_us + ms * 1000
-        sent, events = b"", []
+        sent = b""
+        events: list[BleEvent] = []
         while True:
             more, more_events = self._call("step", min(ms, _LONGEST_CALL_MS), usb, list(ble))
             sent += more
@@ -151,6 +152,7 @@ class VirtualBoard:
 
     def memory(self, metering: bool = True) -> Memory:
         """Allocation is counted, at some cost in speed, until a call without `metering`."""
+        self._call("hide_samples")
         return Memory(*self._call("memory", metering))
 
     def _connect(self) -> Process:
