@@ -14,7 +14,7 @@ from seatbeat.files.options import DecimalMark
 SPACES = " "  # as a delimiter: any run of white space
 COMMENT_MARKS = ("#", "%", "//")
 _MISSING = re.compile(  # with a spreadsheet's errors, such as #DIV/0!
-    r"|[-–—?.]|--|n/?a|null|none|[-+]?(nan|inf|infinity)|#n/?[av]|#[\w/]+[!?]", re.IGNORECASE
+    r"|[-–—?.!]|--|n/?a|null|none|[-+]?(nan|inf|infinity)|#n/?[av]|#[\w/]+[!?]", re.IGNORECASE
 )
 _PADDING = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\x1a"
 _SPELLINGS = str.maketrans("−–’", "--'")

@@ -11,7 +11,7 @@ _LAST_UNIT = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"[(\[]?([mnu]?(s|v|secs?)|(milli|micro|nano)?(seconds?|volts?)|mmhg|bpm|k?pa|[cm]?m|hz|nu|a\.?u\.?|adu|raw"
+    r"[(\[]?([mnu]?(s|v|secs?)|(milli|micro|nano)?(seconds?|volts?)|mmhg|bpm|k?pa|[cm]?m|min|hz|nu|a\.?u\.?|adu|raw"
     r"|counts?|no_units|%|-|(h+:)?m+:s+(\.\w+)?)[)\]]?"
 )
 TICKS_PER_S = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -57,6 +57,8 @@ def without_unit(name: str) -> str:
 def ticks_per_s(name: str) -> float | None:
     """How many of a column's units make a second, if its name gives a unit of time."""
     unit = plain(unit_of(name)) or "".join(words(name)[-1:])
+    if unit in ("min", "minutes"):
+        return 1 / 60
     found = re.fullmatch(r"(|m|milli|u|micro|n|nano)(s|secs?|seconds?|sek)", unit)
     return TICKS_PER_S[_PREFIXES[found[1]]] if found else None
 

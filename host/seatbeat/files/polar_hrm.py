@@ -15,7 +15,6 @@ from seatbeat.files.text import open_text
 from seatbeat.recording import Recording
 
 RR_MODE = "238"  # the `Interval` of a beat-to-beat recording; any other is seconds per heart rate
-MIN_SHARE_OF_LENGTH = 0.5
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -37,7 +36,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     intervals_s = np.fromiter(map(_seconds, re.finditer(r"(?m)^[ \t]*(\S+)", section[1])), float)
     recording = intervals.from_intervals(path.name, intervals_s)
     length_s = dates.elapsed_s(settings.get("length", "")) or 0
-    if intervals_s.sum() < MIN_SHARE_OF_LENGTH * length_s:
+    # A lost signal shortens the list too, but leaves its last line whole.
+    if intervals_s.sum() < (0.5 if text.endswith("\n") else 0.95) * length_s:
         raise SeatbeatError(
             f"it is truncated: its header promises {length_s:.0f} s and it holds "
             f"{intervals_s.sum():.0f} s; export it again"

@@ -86,6 +86,9 @@ SAME_INTERVALS = {
     + rows("{};{}", [at(ms + 12_200_000, "%H:%M:%S") for ms in ENDS_MS], RR_MS),
     "times as excel spoils them": "time,rr\n"
     + rows("{},{}", [at(ms + 1_400_000, "%M:%S.%f")[:7] for ms in ENDS_MS], RR_MS),
+    "a spare column for a second beat": "time,hr,rr1,rr2\n"
+    + rows("{0},60,{1},{2}\n{0},60,{3},", ENDS_S[2::3].round(), *RR_MS.reshape(-1, 3).T),
+    "a pressure for each beat": "time,BP,RR\n" + rows("{},{},{}", ENDS_S, RR_MS // 8, RR_MS),
     "empatica": "1600000000.000000, IBI\n" + rows("{:.6f},{:.6f}", ENDS_S + 7, RR_S),
     "beat times": rows("{}", TIMES_MS / 1000),
     "beat times in ms": rows("{}", TIMES_MS),
@@ -181,6 +184,7 @@ REFUSED = {
     ),
     "one interval a second": ("time,rr\n" + rows("{},{}", SECONDS, RR_MS - 300), "do not add up"),
     "two columns of intervals": ("rr raw,rr clean\n" + rows("{0},{0}", RR_MS), "--channel"),
+    "a wrapped list": (rows("{} {} {} {}", *RR_MS.reshape(-1, 4).T), "--values rr"),
     "wrong unit": ("RR (ms)\n" + rows("{}", RR_S), "--time-unit"),
     "samples or ms": (rows("{}", ENDS_MS * 360 // 1000), "--rate"),
     "day or month": (
@@ -219,6 +223,7 @@ def test_refusals_name_the_cause(tmp_path, case):
     [
         ("two columns of intervals", {"channel": "rr clean"}, RR_MS),
         ("two columns of intervals", {"channel": "2"}, RR_MS),
+        ("a wrapped list", {"values": "rr"}, RR_MS),
         ("wrong unit", {"time_unit": "s"}, RR_MS),
         ("samples or ms", {"rate_hz": 360}, RR_MS[1:]),
         ("day or month", {"date_order": "mdy"}, RR_MS),
@@ -227,6 +232,11 @@ def test_refusals_name_the_cause(tmp_path, case):
 def test_the_named_flag_settles_it(tmp_path, case, options, expected):
     recording = opened(tmp_path, REFUSED[case][0], **options)
     assert intervals_ms(recording) == pytest.approx(expected, abs=3)
+
+
+def test_a_rate_does_not_turn_intervals_into_samples(tmp_path):
+    assert "--values" in refused(tmp_path, LIST, rate_hz=360)
+    assert opened(tmp_path, LIST, rate_hz=360, values="samples").channel("ecg").length == len(RR_MS)
 
 
 def test_a_list_of_intervals_loads_no_heavy_library(tmp_path):

@@ -20,6 +20,7 @@ SAME_SAMPLES = {
     "seconds": "time,ECG\n" + rows("{},{}", TIME_S, ECG),
     "ms": "Time (ms)\tEKG [mV]\n" + rows("{}\t{}", TIME_MS, ECG),
     "ms unsaid": "t,ecg0\n" + rows("{},{}", TIME_MS, ECG),
+    "minutes": "time (min),ECG\n" + rows("{},{}", TIME_S / 60, ECG),
     "µs unsaid": "timestamp,Lead II\n" + rows("{},{}", TIME_MS * 1000, ECG),
     "no header": rows("{} {}", TIME_S, ECG),
     "unknown names": "x,y\n" + rows("{},{}", TIME_S, ECG),
@@ -110,6 +111,14 @@ def test_missing_values_stay_in_place(tmp_path, blank):
     lost = (INDEX < 3) | (INDEX // 100 == 7)
     text = "time,ecg\n" + rows("{},{}", TIME_S, np.where(lost, blank, ECG.astype(str)))
     assert np.isnan(samples_of(opened(tmp_path, text))).tolist() == lost.tolist()
+
+
+@pytest.mark.parametrize(("header", "form", "blank"), [("t,ecg", "{},{}", ""), ("", "{1}", "nan")])
+def test_a_recording_may_open_with_a_long_gap(tmp_path, header, form, blank):
+    values = [blank] * 70_000 + ECG.tolist()
+    text = f"fs=250\n{header}\n" + rows(form, np.arange(len(values)) / RATE_HZ, values)
+    expected = np.append(np.full(70_000, np.nan), ECG)
+    np.testing.assert_allclose(samples_of(opened(tmp_path, text)), expected, atol=1e-6)
 
 
 def test_each_column_gets_its_kind(tmp_path):

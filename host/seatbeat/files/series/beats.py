@@ -26,7 +26,7 @@ MIN_SURE_STEP_MS = 550
 def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Recording:
     if plan.values == "times":
         return _read_times(sheet, plan.columns[0], options)
-    return _read_intervals(sheet, plan.columns[0], plan.stamps, options)
+    return _read_intervals(sheet, plan.columns, plan.stamps, options)
 
 
 def _flag_columns(sheet: Sheet) -> list[int]:
@@ -47,13 +47,18 @@ def _whole_columns(sheet: Sheet, columns: list[int]) -> Floats:
 
 
 def _read_intervals(
-    sheet: Sheet, column: int, stamps: Stamps | None, options: ReadOptions
+    sheet: Sheet, columns: tuple[int, ...], stamps: Stamps | None, options: ReadOptions
 ) -> Recording:
     if stamps and stamps.counts_rows and role_of(sheet.names[stamps.column]) != "time":
         stamps = None
     flags = _flag_columns(sheet)
-    rows = _whole_columns(sheet, [column, stamps.column if stamps else column, *flags])
-    rows[:, 0] /= _interval_unit(sheet.names[column], rows[:, 0], options)
+    table = _whole_columns(sheet, [*columns, stamps.column if stamps else columns[0], *flags])
+    # A row for each interval: its length, its time, then its flags.
+    values, rest = np.hsplit(table, [len(columns)])
+    rows = np.column_stack([values.ravel(), rest.repeat(len(columns), axis=0)])
+    if len(columns) > 1:
+        rows = rows[~np.isnan(rows[:, 0])]
+    rows[:, 0] /= _interval_unit(sheet.names[columns[0]], rows[:, 0], options)
     if stamps:
         rows[:, 1] = stamps.unwrap(rows[:, 1]) / (stamps.per_s or _tick_of_beats(stamps))
         # With times to show the gaps, a row without an interval is just a row without a beat.

@@ -108,7 +108,8 @@ def _head(path: Path, encoding: str | None) -> list[str]:
     with open_text(path, encoding) as file:
         limits.check_count(path.stat().st_size, limits.MAX_TEXT_BYTES, "bytes")
         text = file.read(HEAD_CHARS)
-    lines = text.split("\n")
+    # A recording may open with a long gap, whose rows must still look like rows.
+    lines = re.sub(r'(?im)^(nan|"")$', "0", text).split("\n")
     if len(text) == HEAD_CHARS:  # the last line, or the last value of a long one, is cut short
         last = lines.pop()
         if len(last) > HEAD_CHARS // 2:

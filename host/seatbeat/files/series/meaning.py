@@ -28,7 +28,7 @@ _ROLES: tuple[tuple[Role, str], ...] = (
     ("beat", r"^(ecg )?(r ?peaks?|peaks?|qrs|beats)( \w+)?$"),
     ("rr", r"\b(r ?ri?s?|nni?|ibis?|ppi?|interbeat|(rr)?intervall?[eos]*|rr ?ms|rrdata)\d*\b"),
     ("time", r"time|\b(t|ts|elapsed|zeit\w*|temps|tiempo|tempo|tijd|date|millis|micros|since)\b"),
-    ("time", r"^(m?s|secs?|(milli)?seconds?)$"),
+    ("time", r"^(m?s|min|secs?|(milli)?seconds?)$"),
     ("hr", r"\b(hr|hf|fc|bpm|heart ?rate|puls|pulse|herzfrequenz)\b"),
     (
         "count",
@@ -39,7 +39,7 @@ _ROLES: tuple[tuple[Role, str], ...] = (
 
 @dataclass(frozen=True)
 class Plan:
-    """What to read. Of `columns`, a list of beats has one and a waveform may have several."""
+    """What to read. The first of a waveform's `columns` is the chosen one."""
 
     values: Values
     columns: tuple[int, ...]
@@ -66,6 +66,8 @@ def decide(sheet: Sheet, options: ReadOptions) -> Plan:
     if chosen is None and sheet.names[:3] == OUR_BEAT_COLUMNS:
         return Plan("times", (0,), None)
     stamps = _best_stamps(sheet, head, roles, chosen)
+    if chosen is None and (spread := _spread_intervals(sheet, head, roles, options)):
+        return Plan("rr", spread, stamps)
     if chosen is None:
         chosen = _main_column(sheet, head, roles, stamps, options)
     if stamps and stamps.column == chosen:
@@ -136,6 +138,22 @@ def _check_order(head: dict[int, Floats], roles: dict[int, Role], chosen: int) -
             )
 
 
+def _spread_intervals(
+    sheet: Sheet, head: dict[int, Floats], roles: dict[int, Role], options: ReadOptions
+) -> tuple[int, ...]:
+    """The columns of a list that has several intervals a row.
+
+    A strap's log has a spare column for a second beat in one second. A list that is merely wrapped
+    looks like several people's, so it takes the user's word.
+    """
+    if options.values == "rr" and set(roles.values()) == {"unknown"}:
+        return tuple(head) if all(map(_like_intervals, head.values())) else ()
+    named = tuple(index for index, role in roles.items() if role == "rr")
+    spare = [np.isnan(head[index]).mean() > 0.1 for index in named[1:]]
+    numbered = all(re.search(r"\d", sheet.names[index]) for index in named[1:])
+    return named if spare and all(spare) and numbered else ()
+
+
 def _main_column(
     sheet: Sheet,
     head: dict[int, Floats],
@@ -148,7 +166,9 @@ def _main_column(
 
     if len(head) == 1:
         return next(iter(head))
-    if having("signal") and options.values in (None, "samples"):
+    timed = stamps is not None and not stamps.counts_rows
+    row_a_beat = having("rr") and timed and _is_slow(sheet, stamps, options)  # beside "BP", say
+    if having("signal") and not row_a_beat and options.values in (None, "samples"):
         ecg = [index for index in having("signal") if channels.kind_of(sheet.names[index]) == "ecg"]
         return (ecg or having("signal"))[0]
     if options.values == "times" and stamps:
@@ -163,9 +183,10 @@ def _main_column(
     if stamps and not found:
         return stamps.column
     if len(found) != 1:
+        wrapped = "" if any(sheet.names) else " (or give --values rr if all are one list)"
         raise SeatbeatError(
             "it does not show which column holds the ECG or the RR intervals; pick one with "
-            f"--channel: {listed(sheet.names)}"
+            f"--channel: {listed(sheet.names)}{wrapped}"
         )
     return found[0]
 
@@ -174,19 +195,12 @@ def _values(
     sheet: Sheet, column: int, head: Floats, role: Role, stamps: Stamps | None, options: ReadOptions
 ) -> Values:
     head = head[~np.isnan(head)]
-    if (
-        not len(head)
-        and len(sheet.names) > 1
-        and not sheet.ragged
-        and sheet.types[column] == "blank"
-    ):
-        raise SeatbeatError(f"column {column + 1} is empty; pick another with --channel")
     own = as_stamps(sheet, column, head, named=role in ("time", "beat"))
     has_rate = bool(options.rate_hz or sheet.rate_hz)
     if role == "signal":
         return "samples"
     if own and _like_beat_times(own, head, has_rate):
-        if own.even and role != "beat" and len(sheet.names) > 1:
+        if own.even and role != "beat" and "other" in map(role_of, sheet.names):
             raise SeatbeatError(
                 f"it has even times and no heart signal; pick one with --channel: "
                 f"{listed(sheet.names)}"
@@ -204,7 +218,13 @@ def _values(
         )
     if ticks_per_s(sheet.names[column]) and role != "time":
         return "rr"
-    return "rr" if slow and _like_intervals(head) and not like_waveform(head) else "samples"
+    if not _like_intervals(head) or like_waveform(head):
+        return "samples"
+    if options.rate_hz and stamps is None:  # it may be meant for another of several files
+        raise SeatbeatError(
+            "it looks like RR intervals, which have no rate; give --values rr or --values samples"
+        )
+    return "rr" if slow else "samples"
 
 
 def _is_slow(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> bool:
@@ -235,6 +255,7 @@ def _like_heart_rates(values: Floats) -> bool:
 
 
 def _like_intervals(values: Floats) -> bool:
+    values = values[~np.isnan(values)]
     per_s = intervals.ticks_per_s_of(float(np.median(values))) if len(values) else None
     if per_s is None or per_s > 1000:
         return False

@@ -131,7 +131,7 @@ class _Parser:
         place = f"line {line}" if sheet.row_end == "\n" else f"value {line - len(sheet.preamble)}"
         if row == list(sheet.names[: len(row)]):  # files joined end to end
             return [math.nan] * len(self._columns)
-        if any(row[len(sheet.types) :]) and not sheet.ragged:
+        if any(map(cells.is_number, row[len(sheet.types) :])):
             raise SeatbeatError(f"{place} has more cells than the rows above; mend it")
         needed = sum(kind in VALUE_TYPES for kind in sheet.types)
         if is_last and len(row) < needed and not sheet.ragged:

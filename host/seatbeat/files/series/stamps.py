@@ -91,11 +91,17 @@ def started(sheet: Sheet, stamps: Stamps | None) -> datetime | None:
     for cell, kind in zip(sheet.first_row, sheet.types, strict=False):
         if kind == "date":
             return dates.moment(cell, sheet.date_order)
+    if sheet.types[stamps.column] == "clock":  # the date may stand in the column before it
+        text = " ".join(sheet.first_row[max(stamps.column - 1, 0) : stamps.column + 1])
+        readings = {dates.moment(text, order) for order in ("dmy", "mdy")} - {None}
+        return readings.pop() if len(readings) == 1 else None
     first = sheet.first_row[stamps.column : stamps.column + 1]
     count = cells.number("".join(first), sheet.decimal)
     return (
         dates.counted_moment(count)
-        if count and stamps.per_s and (stamps.per_s < 1 or dates.unix_ticks_per_s(count))
+        if count
+        and stamps.per_s
+        and (stamps.per_s == 1 / limits.DAY_S or dates.unix_ticks_per_s(count))
         else None
     )
 

@@ -36,6 +36,7 @@ class _Spool:
         weakref.finalize(self, self._file.close)
         self._dtype, self._backwards = np.dtype(dtype), backwards
         self.length = 0
+        self.empty = True  # of anything but NaN
 
     def append(self, values: Floats) -> None:
         try:
@@ -46,6 +47,7 @@ class _Spool:
                 "set TMPDIR to a folder with room"
             ) from error
         self.length += len(values)
+        self.empty &= bool(np.isnan(values).all())
 
     def read(self, start: int, stop: int) -> Floats:
         stop = min(stop, self.length)
@@ -58,6 +60,8 @@ def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Recording:
     stamps = plan.stamps
     per_s = _time_unit(sheet, stamps, options)
     spools, times = _spool(sheet, plan)
+    if spools[0].empty:
+        raise SeatbeatError(f"column {plan.columns[0] + 1} is empty; pick another with --channel")
     runs = Runs(np.array([0, spools[0].length]), np.array([0]))
     rate_hz = options.rate_hz or sheet.rate_hz
     if stamps and times.length > 1:
