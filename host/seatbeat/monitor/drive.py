@@ -1,5 +1,6 @@
 """Turns what the link reports into messages, through the same analyzer as `analyze`."""
 
+import json
 import threading
 import time
 from collections.abc import Callable
@@ -55,10 +56,12 @@ class Drive(Listener):
         self,
         bulletin: Bulletin,
         subject: Subject,
+        page_url: str | None,
         say: Callable[[str], None],
         now_s: Callable[[], float] = time.monotonic,
     ) -> None:
         self._bulletin, self._subject, self._say, self._now_s = bulletin, subject, say, now_s
+        self._page_url = page_url
         self._lock = threading.Lock()
         self._envelope: Message = {}  # what every message says of its recording
         self._trends = Trends()
@@ -75,6 +78,8 @@ class Drive(Listener):
     def started(self, started: Started) -> None:
         subject = self._subject
         self._analyzer = Analyzer(subject.estimator_at(started.started), subject.limits)
+        if self._page_url:
+            self._say(f"live page at {self._page_url}")
         if started.crash:
             self._say(f"the board had crashed: {started.crash}")
         with self._lock:
@@ -88,6 +93,7 @@ class Drive(Listener):
                 "start",
                 device=started.name,
                 runtime=started.runtime,
+                page=self._page_url,
                 person=subject.person,
                 limits=subject.limits.to_dict(),
                 pressure_hint=subject.pressure_hint,
@@ -154,7 +160,7 @@ class Drive(Listener):
         if self._analyzer.alerts.rhythm == "irregular":
             self._irregular_until_s = history.settled_s
         for point in self._trends.points(history, self._irregular_until_s):
-            self._publish("trend", **point)
+            self._publish("trend", **_finite(point))
         self._publish_reading()
 
     def _reach(self, time_us: int) -> None:
@@ -164,7 +170,7 @@ class Drive(Listener):
     def _publish_results(self, results: list[Window | Event]) -> None:
         for result in results:
             if isinstance(result, Window):
-                self._publish("window", **result.as_dict())
+                self._publish("window", **_finite(result.as_dict()))
                 continue
             key = result.kind, result.start_s
             if key not in self._open:
@@ -211,3 +217,8 @@ class Drive(Listener):
 
     def _publish(self, message_type: str, /, **fields: object) -> None:
         self._bulletin.publish({"type": message_type, **self._envelope, **fields})
+
+
+def _finite(fields: Message) -> Message:
+    """With None for NaN and infinity, which JSON lacks."""
+    return json.loads(json.dumps(fields), parse_constant=lambda _: None)

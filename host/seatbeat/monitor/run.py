@@ -68,11 +68,11 @@ def monitor(
 
         if outputs.broker:
             stack.enter_context(publishing(bulletin, outputs.broker, say))
+        url = None
         if outputs.access:
             url = stack.enter_context(serving(bulletin, outputs.access, outputs.port))
-            outputs.say(f"live page at {url}")
         stack.enter_context(_standard_output(bulletin, outputs.as_json))
-        drive = Drive(bulletin, subject, say)
+        drive = Drive(bulletin, subject, url, say)
         stack.callback(drive.finish)
         stack.enter_context(_ticking(drive))
         return record(device, options, drive, stop)

@@ -23,7 +23,7 @@ class Rig:
         self.bulletin, self.notices = Bulletin(), []
         self.clock_s, self.played_s, self._lost = 0.0, 0, True
         subject = prepare(person, None, limits or {})
-        self.drive = Drive(self.bulletin, subject, self.notices.append, lambda: self.clock_s)
+        self.drive = Drive(self.bulletin, subject, None, self.notices.append, lambda: self.clock_s)
 
     def start(self):
         self.drive.started(Started(7, datetime.now(UTC), "virtual", True, None, None))

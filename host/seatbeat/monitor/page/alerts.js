@@ -77,7 +77,7 @@ export function showAlerts() {
   const limits = drive.start?.limits;
   if (!limits) return;
   const pulse = `pulse ${limits.slow_bpm}–${limits.fast_bpm}/min`;
-  write($("#limits"), `Limits: ${pulse}, systolic ${limits.low_mmhg}–${limits.high_mmhg} mmHg`);
+  write($("#limits"), `Limits: ${pulse}, systolic ${limits.low_mmhg}–${limits.high_mmhg}`);
 }
 
 function row(event) {

@@ -9,9 +9,14 @@ import { showTrends } from "./trends.js";
 import { flashPulse, showVitals } from "./vitals.js";
 
 const darkSystem = matchMedia("(prefers-color-scheme: dark)");
+let trendsDue = null; // a burst of messages redraws the charts once
 
 function show() {
   showVitals();
+  trendsDue ??= requestAnimationFrame(() => {
+    trendsDue = null;
+    showTrends();
+  });
   sound(showBanner());
 }
 
@@ -27,6 +32,11 @@ function redraw() {
   redrawTraces();
 }
 
+/** Browsers allow this on loopback only, and take it back whenever the page is hidden. */
+function keepScreenOn() {
+  if (!document.hidden) navigator.wakeLock?.request().catch(() => {});
+}
+
 follow((message) => {
   if (message.type === "trace") return addTrace(message);
   if (message.type === "state") clearTraces();
@@ -36,16 +46,14 @@ follow((message) => {
     flashPulse();
   }
   if (["state", "start", "event"].includes(message.type)) showAlerts();
-  if (["state", "end"].includes(message.type)) showTrends();
   show();
 });
 
 // Also without messages: their absence is what makes values stale.
-setInterval(() => {
-  show();
-  showTrends();
-}, 1000);
+setInterval(show, 1000);
 
+document.addEventListener("visibilitychange", keepScreenOn);
+keepScreenOn();
 addEventListener("resize", redraw);
 darkSystem.onchange = showTheme;
 $("#theme").onclick = () => {

@@ -20,7 +20,8 @@ export function showTrends() {
 }
 
 function showMeasure({ card, key, unit, digits, leastSpan }) {
-  const now = drive.trend?.[key] ?? null;
+  // Readings have a newer heart rate than the trend, and the page must not show two.
+  const now = { ...drive.trend, ...drive.lastFresh }[key] ?? null;
   const baseline = drive.trend?.at_start[key] ?? null;
   let note = baseline === null ? "Needs more steady signal" : `${fixed(baseline, digits)} at the start`;
   if (now !== null && baseline !== null) {

@@ -1,0 +1,195 @@
+"""The live page in real Chromium."""
+
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from seatbeat.link import LinkOptions, RecordOptions
+from seatbeat.monitor.access import Access
+from seatbeat.monitor.run import Outputs, monitor, prepare
+from seatbeat.monitor.server import serving
+from seatbeat.synthetic import Episode, driver
+from tests.host.monitor.browser import chromium
+from tests.host.monitor.rig import PATIENCE_S, Rig, calibrate, eventually
+
+STALE = re.compile(r"\bstale\b")
+LOUD = re.compile(r"\bloud\b")
+COUNT_TONES = """
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) { window.tones++; start.call(this, at); };
+"""
+# How much of a canvas is in a strong colour, as a trace is and the grid is not.
+COLOURED_PIXELS = """canvas => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, i) => i % 4 == 0 && Math.abs(red - data[i + 2]) > 60).length;
+}"""
+
+expect.set_options(timeout=1000 * PATIENCE_S)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    """A page that must raise no error, and ask nothing of any other host."""
+    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    page.set_default_timeout(1000 * PATIENCE_S)
+    errors, urls = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: urls.append(request.url))
+    yield page
+    page.close()
+    assert not errors
+    assert all(url.startswith("http://127.0.0.1:") for url in urls)
+
+
+@contextmanager
+def live(rig, port=0):
+    """Serve the rig, with a reading every half second as in a real drive."""
+    done = threading.Event()
+
+    def repeat_reading():
+        while not done.wait(0.5):
+            rig.bulletin.publish(rig.state["reading"])
+
+    with serving(rig.bulletin, Access.at("127.0.0.1"), port) as url:
+        threading.Thread(target=repeat_reading).start()
+        try:
+            yield url
+        finally:
+            done.set()
+
+
+@contextmanager
+def virtual_drive(recording, link):
+    notices, stop = [], threading.Event()
+    outputs = Outputs(Access.at("127.0.0.1"), 0, None, False, notices.append)
+    options = RecordOptions(preview=True, link=link)
+    with ThreadPoolExecutor(1) as pool:
+        drive = pool.submit(monitor, recording, options, prepare(None, None, {}), outputs, stop)
+        try:
+            yield eventually(lambda: notices)[0].split()[-1]
+        finally:
+            stop.set()
+            drive.result()
+
+
+def drawn(page, selector):
+    return page.locator(f"{selector} canvas").evaluate(COLOURED_PIXELS) > 100
+
+
+def test_a_virtual_board_with_a_pause_and_a_link_drop(page):
+    """Each stage leaves a mark that lasts, so a slow browser cannot miss one."""
+    recording = driver(3600, scenario=[Episode("pause", 20, 32)])
+    link = LinkOptions(runtime="cpython", speed=8, outages=((60, 85),))
+    with virtual_drive(recording, link) as url:
+        page.add_init_script("""
+            window.seen = new Set();
+            new MutationObserver(() => {
+                const text = (id) => document.querySelector(id)?.textContent;
+                const stale = document.querySelector("#rate")?.classList.contains("stale");
+                seen.add(`${text("#banner-title")}, link ${text("#link b")}, stale ${stale}`);
+            }).observe(document, { subtree: true, childList: true, attributes: true });
+        """)
+        page.goto(url)
+        alerts = page.locator("#alert-list li.over")
+        expect(alerts).to_contain_text(["the link is down", "No pulse"], ignore_case=True)
+        expect(page.locator("#rate .value")).to_have_text(re.compile(r"^[67]\d$"))
+        expect(page.locator("#rate")).not_to_have_class(STALE)
+        expect(page.locator("#chips")).to_contain_text(
+            re.compile(r"Link up\s+ECG good\s+Mic good\s+Battery \d+%")
+        )
+        expect(page.locator("#synthetic")).to_be_visible()
+        eventually(lambda: drawn(page, "#trace-ecg") and drawn(page, "#trace-apex"))
+        assert "Signal lost, link down, stale true" in page.evaluate("[...seen]")
+    expect(page.locator("#banner")).to_contain_text("Saved as recording 1")
+    expect(page.locator("#rate")).to_have_class(STALE)
+
+
+def test_an_alert_sounds_until_it_is_acknowledged_on_any_page(page, browser):
+    rig = Rig(scenario=[Episode("pause", 30, 90)]).start()
+    with live(rig) as url, browser.new_page() as other:
+        page.add_init_script(COUNT_TONES)
+        page.goto(url)
+        other.goto(url)
+        rig.play(25)
+        expect(page.locator("#banner-title")).to_have_text("No alerts")
+        page.get_by_role("button", name="Turn sound on").click()
+        expect(page.locator("#sound")).to_have_text("Mute")
+        assert page.evaluate("tones") == 1  # to show how loud it is
+
+        rig.play(45)
+        expect(page.locator("#banner-title")).to_have_text("No pulse")
+        expect(page.locator("#rate .value")).to_have_text("–")
+        eventually(lambda: page.evaluate("tones") > 1)
+        other.locator("#acknowledge").click()
+        expect(page.locator("#banner")).not_to_have_class(LOUD)
+        expect(page.locator("#banner-title")).to_have_text("No pulse")
+        expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
+
+
+def test_a_reload_shows_the_drive_so_far_with_an_alert_that_nobody_saw(page):
+    person = "<b>ada</b>"
+    calibrate(person)
+    rig = Rig(person, scenario=[Episode("pause", 30, 45)]).start()
+    with live(rig) as url:
+        rig.play(184)
+        page.goto(url)
+        expect(page.locator("#pressure")).to_contain_text("3:04 until the first 360 s window")
+        rig.play(900)
+        page.reload()
+        expect(page.locator("#drive")).to_have_text("<b>ada</b> · recording 7 · 15:00")
+        expect(page.locator("#pressure")).to_contain_text(
+            re.compile(r"122/79 mmHg\s+90% interval \d+–\d+ / .*default · calibrated 3 days", re.S)
+        )
+        for trend in ("rate", "rmssd", "exponent", "pressure"):
+            assert drawn(page, f"#trend-{trend}")
+        expect(page.locator("#banner-title")).to_have_text("Earlier: no pulse")
+        page.locator("#alert-list button").click()
+        expect(page.locator("#banner-title")).to_have_text("No alerts")
+
+
+def test_a_monitor_that_dies_leaves_nothing_looking_live_and_is_found_again(page):
+    rig = Rig().start()
+    rig.play(60)
+    with live(rig) as url:
+        page.goto(url)
+        expect(page.locator("#rhythm .value")).to_have_text("Regular")
+    expect(page.locator("#banner-title")).to_have_text("Monitor not answering")
+    for card in ("#rate", "#pressure", "#rhythm", "#traces"):
+        expect(page.locator(card)).to_have_class(STALE)
+
+    rig = Rig("bob").start()
+    rig.play(20)
+    with live(rig, int(url.strip("/").rpartition(":")[2])):
+        expect(page.locator("#pressure")).to_contain_text("seatbeat calibrate --person bob")
+        expect(page.locator("#rate")).not_to_have_class(STALE)
+
+
+def test_it_fits_a_laptop_and_a_tablet_in_light_and_dark_and_works_with_a_token(page, monkeypatch):
+    monkeypatch.setenv("SEATBEAT_TOKEN", "a-token-for-the-tablet")
+    calibrate(None)
+    rig = Rig(scenario="tour").start()
+    rig.play(900)
+    with live(rig) as url:
+        page.goto(url)
+        expect(page.locator("#alert-list li")).to_have_count(5)
+        for width, height in ((1280, 720), (1180, 820), (820, 1100), (768, 1024)):
+            page.set_viewport_size({"width": width, "height": height})
+            assert page.locator("html").evaluate("root => root.scrollWidth") == width
+            expect(page.locator("#trend-pressure")).to_be_in_viewport(ratio=0.75)
+        body = page.locator("body")
+        expect(body).to_have_css("background-color", "rgb(238, 241, 244)")
+        page.emulate_media(color_scheme="dark")
+        expect(body).to_have_css("background-color", "rgb(11, 15, 20)")
+        page.locator("#theme").click()
+        expect(body).to_have_css("background-color", "rgb(238, 241, 244)")
