@@ -34,6 +34,7 @@ from shared_dsp.records import (
 
 SOURCES = {FROM_ECG: "ecg", FROM_MIC: "mic", FROM_INTERVALS: "intervals"}
 CONTACTS = {GOOD: "good", NOISY: "noisy", OFF: "off"}
+ARRHYTHMIAS = ("irregular_rhythm", "slow_pulse", "fast_pulse")
 QUIET_S = 1.5  # without a reading, after which `tick` gives one
 SILENT_S = 4.0  # without a settled second, after which values are stale
 BEHIND_S = 10.0  # of backlog, past which values are stale though records are coming
@@ -67,7 +68,7 @@ class Drive(Listener):
         self._trends = Trends()
         self._open: dict[tuple[str, float], int] = {}  # the id of each alert that is on
         self._event_count = 0
-        self._irregular_until_s = 0.0
+        self._arrhythmia_until_s = 0.0
         self._contact: Contact | None = None
         self._source: str | None = None
         self._battery_percent: int | None = None
@@ -157,9 +158,9 @@ class Drive(Listener):
         self._contact, self._settled_at = contact, self._now_s()
         self._reach(contact.time_us)
         history = self._analyzer.history
-        if self._analyzer.alerts.rhythm == "irregular":
-            self._irregular_until_s = history.settled_s
-        for point in self._trends.points(history, self._irregular_until_s):
+        if any(kind in ARRHYTHMIAS for kind, _ in self._open):
+            self._arrhythmia_until_s = history.settled_s
+        for point in self._trends.points(history, self._arrhythmia_until_s):
             self._publish("trend", **_finite(point))
         self._publish_reading()
 

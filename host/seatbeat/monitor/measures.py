@@ -42,12 +42,12 @@ class Trends:
         self._first: dict[str, list[float]] = {name: [] for name in MEASURES}
         self._exponents: deque[float] = deque(maxlen=EXPONENT_POINTS)
 
-    def points(self, history: History, irregular_until_s: float) -> Iterator[Message]:
-        """The points that have come due. An irregular rhythm voids variability."""
+    def points(self, history: History, arrhythmia_until_s: float) -> Iterator[Message]:
+        """The points that have come due. An arrhythmia voids variability."""
         while self._due_s <= history.settled_s:
             at_s, self._due_s = self._due_s, self._due_s + TREND_STEP_S
             span = history.span(at_s - TREND_SPAN_S, at_s)
-            sinus = span.start_s >= max(0.0, irregular_until_s)
+            sinus = span.start_s >= max(0.0, arrhythmia_until_s)
             rmssd_ms, exponent = _variability(span) if sinus else (None, None)
             if exponent is not None:
                 self._exponents.append(exponent)

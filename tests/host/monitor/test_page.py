@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from seatbeat.link import LinkOptions, RecordOptions
 from seatbeat.monitor.access import Access
+from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.run import Outputs, monitor, prepare
 from seatbeat.monitor.server import serving
 from seatbeat.synthetic import Episode, driver
@@ -87,8 +88,10 @@ def drawn(page, selector):
     return page.locator(f"{selector} canvas").evaluate(COLOURED_PIXELS) > 100
 
 
-def test_a_virtual_board_with_a_pause_and_a_link_drop(page):
-    """Each stage leaves a mark that lasts, so a slow browser cannot miss one."""
+def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
+    """The board waits for the page, which notes each stage, so a slow browser cannot miss one."""
+    opened, take = threading.Event(), Drive.records
+    monkeypatch.setattr(Drive, "records", lambda *given: opened.wait(PATIENCE_S) and take(*given))
     recording = driver(3600, scenario=[Episode("pause", 20, 32)])
     link = LinkOptions(runtime="cpython", speed=8, outages=((60, 85),))
     with virtual_drive(recording, link) as url:
@@ -101,6 +104,8 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page):
             }).observe(document, { subtree: true, childList: true, attributes: true });
         """)
         page.goto(url)
+        expect(page.locator("#drive")).to_contain_text("recording 1")
+        opened.set()
         alerts = page.locator("#alert-list li.over")
         expect(alerts).to_contain_text(["the link is down", "No pulse"], ignore_case=True)
         expect(page.locator("#rate .value")).to_have_text(re.compile(r"^[67]\d$"))
@@ -110,7 +115,9 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page):
         )
         expect(page.locator("#synthetic")).to_be_visible()
         eventually(lambda: drawn(page, "#trace-ecg") and drawn(page, "#trace-apex"))
-        assert "Signal lost, link down, stale true" in page.evaluate("[...seen]")
+        seen = page.evaluate("[...seen]")
+        assert "No pulse, link up, stale false" in seen
+        assert "Signal lost, link down, stale true" in seen
     expect(page.locator("#banner")).to_contain_text("Saved as recording 1")
     expect(page.locator("#rate")).to_have_class(STALE)
 

@@ -12,7 +12,7 @@ const MEASURES = [
   { card: "#trend-exponent", key: "fluctuation_exponent", unit: "", digits: 1, leastSpan: 1 },
 ];
 
-const isIrregular = (event) => event.kind === "irregular_rhythm";
+const isArrhythmia = ({ kind }) => ["irregular_rhythm", "slow_pulse", "fast_pulse"].includes(kind);
 
 export function showTrends() {
   for (const measure of MEASURES) showMeasure(measure);
@@ -28,8 +28,8 @@ function showMeasure({ card, key, unit, digits, leastSpan }) {
     const change = fixed(now, digits) - fixed(baseline, digits);
     note = `${change < 0 ? "−" : "+"}${fixed(Math.abs(change), digits)} from ${note}`;
   }
-  // Fibrillation is recognised some time after it begins; its variability is void from the start.
-  const voids = key === "heart_rate_bpm" ? [] : [...drive.events.values()].filter(isIrregular);
+  // An arrhythmia is recognised some time after it begins; its variability is void from the start.
+  const voids = key === "heart_rate_bpm" ? [] : [...drive.events.values()].filter(isArrhythmia);
   const points = drive.trends.map(({ time_s: timeS, [key]: value }) => {
     const isVoid = voids.some((event) => event.start_s <= timeS && timeS <= event.raised_s);
     return { timeS, value: isVoid ? null : value };

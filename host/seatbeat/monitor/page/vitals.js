@@ -10,7 +10,7 @@ const CONTACT_LEVELS = { good: "good", noisy: "warn", off: "bad" };
 const SOURCES = { ecg: "From the ECG", mic: "From the microphone", intervals: "From the strap" };
 const RHYTHMS = {
   regular: ["Regular", ""],
-  "premature beats": ["Premature", "Early beats, in an otherwise regular rhythm"],
+  "premature beats": ["Premature", "Several early beats of late"],
   irregular: ["Irregular", "The intervals follow no pattern"],
 };
 
