@@ -1,9 +1,17 @@
 """A benchmark's result, and the ways to take one."""
 
-import os
 import subprocess
+import sys
 import time
 from typing import NamedTuple
+
+# A child's peak memory starts at its parent's, so a small parent must launch it.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Figure(NamedTuple):
@@ -29,10 +37,6 @@ def cpu_seconds(work, repeats=3):
 
 def whole_process(*command):
     """Wall seconds and peak megabytes of a command that must succeed."""
-    start = time.perf_counter()
-    child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    launch = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+    seconds, kibibytes = map(float, subprocess.check_output(launch).split())
+    return seconds, kibibytes * 1024 / 1e6

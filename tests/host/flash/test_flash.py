@@ -1,4 +1,3 @@
-import os
 import threading
 import time
 
@@ -133,4 +132,4 @@ def test_a_wrong_image_or_board_is_refused(tmp_path, data, board_id, words):
     file.write_bytes(data)
     port = f"serial:{tmp_path / 'none'}"
     assert words in refusal("flash", port, "--uf2", file, "--drive", drive)
-    assert os.listdir(drive) == ["INFO_UF2.TXT"]
+    assert list(content(drive)) == ["INFO_UF2.TXT"]
