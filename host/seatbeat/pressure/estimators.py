@@ -9,9 +9,14 @@ from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.estimate import Estimate, Pressure
 from seatbeat.analysis.span import Span
 from seatbeat.analysis.window import Window
-from seatbeat.pressure import readings
-from seatbeat.pressure.inputs import TARGETS, Case, Guess, observe
-from seatbeat.pressure.personal import DAY_S, Personal
+from seatbeat.errors import SeatbeatError
+from seatbeat.pressure import people, readings
+from seatbeat.pressure.beliefs import DAY_S
+from seatbeat.pressure.inputs import DEMOGRAPHIC, TARGETS, Case, Guess, Inputs, observe
+from seatbeat.pressure.models.saved import Model, load_model
+from seatbeat.pressure.models.training import Trained
+from seatbeat.pressure.personal import Personal
+from seatbeat.pressure.verdict import verdict
 from seatbeat.store import Store, cuff
 
 RECALIBRATE_S = 28 * DAY_S
@@ -22,6 +27,10 @@ def choose_estimator(
 ) -> Estimator:
     """The chosen model, else the person's calibration, else one that says how to calibrate."""
     with Store() as store:
+        if model_path:
+            return ModelEstimator(
+                load_model(model_path), people.demographics(store, person), person
+            )
         cases = cuff.cases(store, person)
     if cases:
         return CalibratedEstimator(cases, person, recording_started)
@@ -59,7 +68,9 @@ class CalibratedEstimator:
         case = Case(inputs, time_s=self._start_s + middle_s, dated=self._started is not None)
         age_s = min(abs(case.time_s - each.time_s) for each in systolic.cases)
         guesses = {target: model.guess(case) for target, model in self._models.items()}
-        return _estimate(guesses, "default", self._note(systolic.trust(inputs), age_s), age_s)
+        return _estimate(
+            guesses, "default", self._note(systolic.standing(inputs).trust, age_s), age_s
+        )
 
     def _note(self, trust: float, age_s: float) -> str | None:
         notes = []
@@ -70,6 +81,50 @@ class CalibratedEstimator:
         if self._synthetic:
             notes.append("calibrated on synthetic data")
         return "; ".join(notes) or None
+
+
+class ModelEstimator:
+    """A model of other people, which the user chose."""
+
+    def __init__(self, model: Model, demographics: Inputs, person: str | None) -> None:
+        self.model = model
+        self._demographics = demographics
+        self._note = _model_note(model)
+        for predictor in model.targets.values():
+            needed = predictor.ranges if isinstance(predictor, Trained) else {}
+            if lacking := [name for name in DEMOGRAPHIC if name in needed.keys() - demographics]:
+                flags = " ".join(f"--{name} {name.upper()}" for name in lacking)
+                raise SeatbeatError(
+                    f"the model needs the person's {' and '.join(lacking)}; "
+                    f"run `{_calibrate_command(person)} {flags}`"
+                )
+
+    def __call__(self, window: Window, span: Span) -> Estimate:
+        inputs, problem = observe(window, span)
+        if self.model.name == "surface":
+            problem = problem or window.gradient_reason
+        case = Case(inputs | self._demographics)
+        if reason := problem or self.model.targets["sbp"].out_of_range(case.inputs):
+            return Estimate(reason=reason)
+        guesses = {
+            target: predictor.guess(case)
+            for target, predictor in self.model.targets.items()
+            if not predictor.out_of_range(case.inputs)
+        }
+        name = "cohort default" if self.model.name == "default" else self.model.name
+        return _estimate(guesses, name, self._note, None)
+
+
+def _model_note(model: Model) -> str:
+    note = "not calibrated to this person"
+    if held_out := model.held_out.get("sbp"):
+        note += (
+            f"; on held-out subjects {verdict(held_out['gain_low'], held_out['gain_high'])}, "
+            f"MAE {held_out['mae']:.1f} against {held_out['baseline_mae']:.1f} mmHg with no sensor"
+        )
+    else:
+        note += "; its coefficients and interval were typed in, and not validated here"
+    return note + ("; fitted on synthetic data" if model.synthetic else "")
 
 
 def _estimate(

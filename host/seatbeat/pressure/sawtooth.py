@@ -38,7 +38,7 @@ def without_sawtooth(time_s: Floats, pat_ms: Floats) -> Floats:
 
 
 def _best_drops(evidence: Floats) -> list[int]:
-    """The grid points, a tooth apart, with the most evidence: a best path by dynamic programming."""
+    """The grid points, a tooth apart, with the most evidence: by dynamic programming."""
     shortest, longest = round(SHORTEST_S / GRID_S), round(LONGEST_S / GRID_S)
     steps = np.arange(shortest, longest + 1)
     costs = COST_MS_PER_S * np.abs(steps * GRID_S - PERIOD_S)

@@ -1,0 +1,141 @@
+"""`seatbeat validate`."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from seatbeat.cli.output import JsonFlag, complain, print_json, print_table, printable
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
+
+if TYPE_CHECKING:
+    from seatbeat.pressure.cohort import Cohort
+    from seatbeat.pressure.validation import Validation
+
+CohortArgument = Annotated[
+    Path,
+    typer.Argument(metavar="COHORT.csv", help="A table of recording, subject and sbp."),
+]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a report.")
+]
+
+
+def _several(flag: str, text: str) -> Any:
+    return typer.Option(flag, metavar="NAME", help=f"{text} Repeat it, or give `all`.")
+
+
+@reads_recordings
+def command(
+    cohort_path: CohortArgument,
+    protocols: Annotated[
+        list[str] | None,
+        _several("--protocol", "population, personal, tracking or paper [the first two]."),
+    ] = None,
+    models: Annotated[
+        list[str] | None,
+        _several("--model", "default, surface, lasso, trees, svm, network or lstm [default]."),
+    ] = None,
+    features: Annotated[
+        list[str] | None,
+        _several("--features", "pat, morphology, combined or extended [combined]."),
+    ] = None,
+    targets: Annotated[list[str] | None, _several("--target", "sbp, dbp or map [all].")] = None,
+    report: Report = None,
+    predictions: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Also write every prediction.")
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Held-out accuracy on a cohort, beside the baseline that uses no sensor.
+
+    Example: seatbeat validate cohort.csv --protocol personal --report validation.html
+    """
+    from seatbeat.export import write_csv
+    from seatbeat.pressure import summary
+    from seatbeat.pressure.cohort import load_cohort
+    from seatbeat.pressure.inputs import TARGETS
+    from seatbeat.pressure.models import lstm
+    from seatbeat.pressure.models.training import FEATURE_SETS, MODELS, Spec
+    from seatbeat.pressure.protocols import PROTOCOLS
+    from seatbeat.pressure.validation import validate
+
+    names = _chosen("--protocol", protocols or ["population", "personal"], PROTOCOLS)
+    kinds = _chosen("--model", models or ["default"], MODELS)
+    sets = _chosen("--features", features or ["combined"], FEATURE_SETS)
+    pressures = _chosen("--target", targets or ["all"], TARGETS)
+    if models == ["all"] and not lstm.is_installed():
+        complain(f"going on without one model: {lstm.INSTALL}")
+        kinds.remove("lstm")
+    specs = list(dict.fromkeys(Spec.of(kind, each) for kind in kinds for each in sets))
+    check_outputs(cohort_path, report, predictions)
+    cohort = load_cohort(
+        cohort_path, options, windows=names != ["tracking"], halves="tracking" in names
+    )
+    name_unreadable(cohort)
+    validation = validate(cohort, names, specs, pressures)
+    if as_json:
+        print_json({"cohort": str(cohort_path)} | validation.as_dict())
+    else:
+        show(validation)
+    if predictions:
+        write_csv(predictions, summary.PREDICTION_COLUMNS, summary.prediction_rows(validation))
+    if report:
+        write_report(report, cohort_path, validation, as_json)
+
+
+def _chosen(flag: str, given: Sequence[str], choices: Collection[str]) -> list[str]:
+    """The choices that were named, in their own order."""
+    names = {name.strip().lower() for text in given for name in text.split(",")}
+    if unknown := sorted(names - {"all", *choices}):
+        raise SeatbeatError(f"there is no {flag} {unknown[0]!r}; give {', '.join(choices)} or all")
+    return [name for name in choices if names & {name, "all"}]
+
+
+def check_outputs(cohort_path: Path, *outputs: Path | None) -> None:
+    """Refuse now what could not be written after minutes of work."""
+    taken = {cohort_path.resolve()}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise SeatbeatError(
+                f"writing {path} would overwrite another file of this run; rename it"
+            )
+        if path.is_dir() or not path.parent.is_dir():
+            raise SeatbeatError(f"cannot write {path}; choose a file in a folder that exists")
+        taken.add(path.resolve())
+
+
+def name_unreadable(cohort: "Cohort") -> None:
+    for problem in cohort.unreadable:
+        complain(f"left out: {problem}")
+
+
+def show(validation: "Validation") -> None:
+    from seatbeat.pressure import summary
+
+    if validation.cohort.synthetic:
+        print("Synthetic data: this is no evidence of accuracy.\n")
+    for protocol, results in summary.by_protocol(validation).items():
+        print(summary.heading(protocol))
+        for result in summary.leading(results):
+            print(f"  {printable(summary.sentence(result))}")
+        print()
+        if scored := [result for result in results if result.score.n]:
+            print_table(summary.RESULT_COLUMNS, map(summary.result_row, scored))
+            print()
+        for (of, target), comparison in validation.comparisons.items():
+            if of == protocol:
+                print(*summary.comparison_lines(target, comparison), "", sep="\n")
+
+
+def write_report(path: Path, cohort_path: Path, validation: "Validation", quiet: bool) -> None:
+    from seatbeat.report.validation import write_validation_report
+
+    write_validation_report(path, str(cohort_path), validation)
+    if not quiet:
+        print(f"Report: {path}")

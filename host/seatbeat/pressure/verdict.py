@@ -1,0 +1,10 @@
+"""The plain words for a model's gain over the baseline."""
+
+
+def verdict(gain_low: float | None, gain_high: float | None) -> str:
+    """What the interval of the gain allows one to say."""
+    if gain_low is None or gain_high is None:
+        return "not comparable with the baseline"
+    if round(gain_low, 2) > 0:
+        return "better than the baseline"
+    return "worse than the baseline" if round(gain_high, 2) < 0 else "no better than the baseline"
