@@ -1,0 +1,174 @@
+"""`seatbeat apex`."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from seatbeat.cli.inputs import Recordings, for_each
+from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
+from seatbeat.wording import clock
+
+if TYPE_CHECKING:
+    from seatbeat.apex.curve import CurveFit
+    from seatbeat.apex.examine import Examination
+    from seatbeat.apex.gain import Gain
+
+MAX_ROWS = 60
+
+
+@dataclass(frozen=True)
+class _Request:
+    person: str | None
+    bare: str | None
+    export: Path | None
+    report: Path | None
+    options: ReadOptions
+
+
+class _Result(NamedTuple):
+    name: str
+    person: str | None
+    found: "Examination"
+    gain: "Gain | None"
+
+
+@reads_recordings
+def command(
+    recordings: Recordings,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")
+    ] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Also write the CAB and CAS bands.")
+    ] = None,
+    bare: Annotated[
+        str | None,
+        typer.Option(metavar="RECORDING", help="One without the pack, to give the pack's gain."),
+    ] = None,
+    person: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whose BF curve to use or fit.")
+    ] = None,
+    fit_curve: Annotated[
+        bool, typer.Option("--fit-curve", help="Fit the person's BF curve to these, and keep it.")
+    ] = False,
+    send: Annotated[bool, typer.Option("--send", help="Send that curve to the board.")] = False,
+    device: Annotated[
+        str | None,
+        typer.Option("--device", metavar="DEVICE", help="Which board [the one found]."),
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Boundary frequency (BF), apex beat, heart sounds and waveform type, from the microphone.
+
+    Example: seatbeat apex chest.wav --report apex.html
+    """
+    if len(recordings) > 1 and (report or export or bare):
+        raise SeatbeatError("--report, --export and --bare cover one recording; run once for each")
+    if (send or device) and not (send and fit_curve):
+        raise SeatbeatError("to give a board a BF curve, use --fit-curve and --send together")
+    _check_outputs(export, report, [*recordings, *filter(None, [bare])])
+    work = partial(_examine, request=_Request(person, bare, export, report, options))
+    show = _print_as_json if as_json else _show
+    if fit_curve:
+        # The curve rests on every recording, so a refused one leaves the kept curve as it is.
+        results: list[_Result] = []
+        for_each(recordings, work, results.append, as_json=False)
+        fit = _fit(results)
+        for result in results:
+            show(result, fit if as_json or result is results[-1] else None)
+        if send:
+            _send(fit, device, quiet=as_json)
+    else:
+        for_each(recordings, work, show, as_json)
+    for label, path in (("Bands", export), ("Report", report)):
+        if path and not as_json:
+            print(f"{label}: {printable(str(path))}")
+
+
+def _check_outputs(export: Path | None, report: Path | None, inputs: list[str]) -> None:
+    if export and export.suffix.lower() != ".csv":
+        raise SeatbeatError(f"the bands are written as CSV; name a .csv file, not {export}")
+    taken = [Path(name).resolve() for name in inputs]
+    for path in filter(None, (export, report)):
+        if path.resolve() in taken:
+            raise SeatbeatError(f"{path} is named twice and would be lost; choose another name")
+        taken.append(path.resolve())
+
+
+def _examine(name: str, request: _Request) -> _Result:
+    from seatbeat.apex.bands import write_bands
+    from seatbeat.apex.curve import saved_curve
+    from seatbeat.apex.examine import examine, pack_channel
+    from seatbeat.apex.gain import measure_gain
+    from seatbeat.sources import open_recording
+
+    options = request.options.wanting("mic")
+    recording = open_recording(name, options)
+    person = request.person or recording.person
+    gain = None
+    if request.bare:
+        bare = open_recording(request.bare, options)
+        gain = measure_gain(pack_channel(recording), pack_channel(bare))
+    found = examine(recording, saved_curve(person))
+    if request.export:
+        write_bands(request.export, pack_channel(recording), found.bf_of)
+    if request.report:
+        from seatbeat.report.apex import write_apex_report
+
+        write_apex_report(request.report, recording, found, gain)
+    return _Result(name, person, found, gain)
+
+
+def _fit(results: list[_Result]) -> "CurveFit":
+    from seatbeat.apex.curve import fit_curve, save_curve
+
+    people = {result.person for result in results}
+    if len(people) > 1:
+        raise SeatbeatError("these recordings are of different people; choose one's, or --person")
+    fit = fit_curve([pair for result in results for pair in result.found.measurements()])
+    save_curve(people.pop(), fit.coefficients)
+    return fit
+
+
+def _send(fit: "CurveFit", device: str | None, quiet: bool) -> None:
+    from seatbeat.link import change_settings
+
+    try:
+        change_settings(device, {"bf_curve": list(fit.coefficients)})
+    except SeatbeatError as error:
+        raise SeatbeatError(f"the curve is kept, but was not sent: {error}") from error
+    if not quiet:
+        print("The board has stored it.")
+
+
+def _print_as_json(result: _Result, fit: "CurveFit | None" = None) -> None:
+    gain = result.gain and [asdict(band) for band in result.gain.bands]
+    extras = {"gain": gain, "fitted_curve": fit and asdict(fit)}
+    print_json({"recording": result.name} | result.found.as_dict() | extras)
+
+
+def _show(result: _Result, fit: "CurveFit | None" = None) -> None:
+    from seatbeat.apex import summary
+
+    found = result.found
+    mark = " (synthetic)" if found.synthetic else ""
+    print(f"{printable(result.name)}{mark}: {clock(found.duration_s)}")
+    for label, value, note in summary.headlines(found):
+        print(f"  {label}: {value}" + (f" ({note})" if note else ""))
+    print()
+    print_table(summary.BLOCK_COLUMNS, map(summary.block_row, found.blocks[:MAX_ROWS]))
+    if len(found.blocks) > MAX_ROWS:
+        print(f"The first {MAX_ROWS} of {len(found.blocks)} blocks; --json gives them all.")
+    if result.gain:
+        print()
+        print_table(summary.GAIN_COLUMNS, map(summary.gain_row, result.gain.bands))
+    if fit:
+        print(f"\nKept: {summary.curve_words(fit)}")
