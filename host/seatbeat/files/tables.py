@@ -34,7 +34,7 @@ _SUMMARY = re.compile(r"(totals?|sum|summe|gesamt|average|mean|mittelwert|durchs
 _MOMENT_NAMES = (
     "datetime", "date time", "date and time", "timestamp", "measurement date time",
     "measured at", "taken at", "taken", "datum uhrzeit", "datum zeit", "zeitpunkt", "zeitstempel",
-    "date heure", "fecha y hora",
+    "date heure", "fecha y hora", "timestamp unix", "timestamp unix ms", "unix time",
 )  # fmt: skip
 _DAY_NAMES = (
     "date", "measurement date", "start date", "datum", "messdatum", "fecha", "data", "dato",

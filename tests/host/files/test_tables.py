@@ -85,6 +85,8 @@ def test_a_mark_that_may_group_thousands_needs_the_flag(table):
         ("Date;Time", "2024-10-05 00:00:00;20.35", EVENING),
         ("Date;Time", "45570;20:35", EVENING),
         ("Date", "05.10.24 20:35", EVENING),
+        ("Date", '"05 Okt. 2024;20:35"', EVENING),
+        ("timestampUnixMs", "1728160500000", EVENING.replace(tzinfo=UTC)),
         ("Date", "2024/10/05 20:35:00", EVENING),
         ("Date", "Saturday, October 5th 2024 at 8:35\u202fp.m.", EVENING),
         ("Datum", "5. Oktober 2024 um 20:35 Uhr", EVENING),
