@@ -76,18 +76,14 @@ class Microphone:
                 flags = 0 if follows and self._state == GOOD else AFTER_GAP
                 self.beats.append(Beat(time_us, FROM_MIC, flags, quality))
                 self._state, self._last_tick = GOOD, tick
-                self._learn(*recent[0])
+                # Geometric means, which one knock cannot carry off.
+                power, floor = recent[0]
+                self._sound_power = (self._sound_power or power) ** 0.8 * power**0.2
+                self._floor = (self._floor or floor) ** 0.8 * floor**0.2
         self._judge(tracker.settled - self._last_tick)
         self._close(self._time_us(tracker.settled), self._state)
         if len(recent) > 4:
             recent.pop(0)
-
-    def _learn(self, sound_power: float, floor: float) -> None:
-        if self._sound_power:
-            # Geometric means, which one knock cannot carry off.
-            sound_power = self._sound_power**0.8 * sound_power**0.2
-            floor = self._floor**0.8 * floor**0.2
-        self._sound_power, self._floor = sound_power, floor
 
     def _judge(self, still_ticks: int) -> None:
         if self._state == GOOD and still_ticks <= MAX_INTERVAL:

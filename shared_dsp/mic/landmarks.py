@@ -6,8 +6,8 @@ from ..arrays import const, np
 from .records import NOT_FOUND, to_level
 
 _FIRST_SOUND_S = const((-0.01, 0.16))  # where each is sought, from R
-_E_POINT_S = const((0.02, 0.21))
-_FOOT_S = const(0.11)  # the upstroke starts at most this long before E
+_UPSTROKE_S = const((0.0, 0.15))
+_LEVELLED = const(0.2)  # of the upstroke's steepest slope
 _SOUND_REACH_S = const(0.03)
 _MIN_CONTRAST = const(2)  # a sound's power over the cycle's median
 _FULL_QUALITY_DB = const(20)
@@ -39,21 +39,27 @@ def heart_sounds(cas: np.ndarray, rate_hz: float, r_at: float, interval_ms: int)
     return _byte(times_ms[0]), systole_ms, levels[0], levels[1], round(50 * quality)
 
 
-def apex_points(cab: np.ndarray, rate_hz: float, r_at: float) -> tuple:
-    """R to E point and A wave to E point in ms, and their levels over the foot between them."""
-    wave = memoryview(cab)
-    e_point = _highest(cab, rate_hz, r_at, _E_POINT_S)
-    e_at = _summit(wave, e_point)
-    if not e_at:
+def apex_points(cab: np.ndarray, slopes: np.ndarray, rate_hz: float, r_at: float) -> tuple:
+    """R to E point and A wave to E point in ms, and their levels over the foot between them.
+
+    E is where the steepest upstroke levels off, and A the highest crest before that starts.
+    """
+    wave, rises = memoryview(cab), memoryview(slopes)
+    e_point = foot = _highest(slopes, rate_hz, r_at, _UPSTROKE_S)
+    level = _LEVELLED * rises[foot]
+    while e_point < len(rises) and rises[e_point] > level:
+        e_point += 1
+    if level <= 0 or e_point == len(rises):
         return (NOT_FOUND,) * 4
-    start = max(2, e_point - round(_FOOT_S * rate_hz))
-    foot = start + int(np.argmin(cab[start:e_point]))
-    a_wave = 1 + int(np.argmax(cab[1:foot]))
-    a_at = _summit(wave, a_wave)
+    while foot > 2 and rises[foot - 1] > level:
+        foot -= 1
+    e_at = e_point + 0.5 - (level - rises[e_point]) / (rises[e_point - 1] - rises[e_point])
+    a_wave = int(np.argmax(cab[:foot]))
+    a_level = to_level(wave[a_wave] - wave[foot]) if a_wave else NOT_FOUND
     return (
         _byte(1000 * (e_at - r_at) / rate_hz),
-        _byte(1000 * (e_at - a_at) / rate_hz) if a_at else NOT_FOUND,
-        to_level(wave[a_wave] - wave[foot]) if a_at else NOT_FOUND,
+        _byte(1000 * (e_at - a_wave) / rate_hz) if a_level else NOT_FOUND,
+        a_level,
         to_level(wave[e_point] - wave[foot]),
     )
 
@@ -61,12 +67,6 @@ def apex_points(cab: np.ndarray, rate_hz: float, r_at: float) -> tuple:
 def _highest(wave: np.ndarray, rate_hz: float, r_at: float, span_s: tuple) -> int:
     start = round(r_at + span_s[0] * rate_hz)
     return start + int(np.argmax(wave[start : round(r_at + span_s[1] * rate_hz)]))
-
-
-def _summit(wave: memoryview, index: int) -> float:
-    """Where between samples the maximum at `index` lies; 0 if it is only the end of a slope."""
-    rise, fall = wave[index] - wave[index - 1], wave[index] - wave[index + 1]
-    return index + (rise - fall) / (2 * (rise + fall)) if rise > 0 and fall >= 0 else 0
 
 
 def _byte(milliseconds: float) -> int:

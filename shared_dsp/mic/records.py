@@ -55,8 +55,3 @@ def to_level(amplitude: float) -> int:
     if amplitude <= 0:
         return NOT_FOUND
     return min(255, max(1, round(20 * math.log10(amplitude)) + LEVEL_OF_ONE))
-
-
-def to_amplitude(level: int) -> float:
-    """The amplitude that a level stands for, to within 6 %."""
-    return 10 ** ((level - LEVEL_OF_ONE) / 20)

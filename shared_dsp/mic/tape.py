@@ -4,7 +4,7 @@ from ..arrays import const, np
 from ..clock import Clock
 from ..filters import Decimator, History
 
-_KEEP_S = const(4.3)  # a merged beat comes up to 4 s late, and its A wave lies before it
+_KEEP_S = const(3.8)  # a doubtful ECG beat comes 3.5 s late, and its cycle starts before it
 
 
 class Tape:
@@ -52,19 +52,19 @@ class Tape:
         index = self._splices[-1][1] + (position - self.start) * self._factor
         return self._clock.time_us(index, offset * self._factor - self._decimator.delay)
 
-    def around(self, time_us: int, before: int, after: int) -> tuple | None:
-        """The samples about a time, and how far it lies past sample `before` of them.
+    def around(self, time_us: int, before: int, length: int) -> tuple:
+        """Samples from `before` ahead of a time, and how far past a sample that time lies.
 
-        None if a gap or either end of the tape cuts them.
+        The samples are None if a gap or either end of the tape cuts them.
         """
         index = self._clock.index(time_us) + round(self._decimator.delay)
         end = self.history.end
         for start, first_index in reversed(self._splices):
             if index >= first_index:
                 steps, rest = divmod(index - first_index, self._factor)
-                at = start + steps
-                if at - before < max(start, self.history.start) or at + after > end:
-                    break
-                return self.history.view(at - before, at + after), rest / self._factor
+                first = start + steps - before
+                if max(start, self.history.start) <= first <= end - length:
+                    return self.history.view(first, first + length), rest / self._factor
+                break
             end = start
-        return None
+        return None, 0

@@ -77,7 +77,12 @@ class Tracker:
             return []
         self._cost = max(_BEAT_COST, best[_MEAN_GAIN] * _BEAT_COST_PERCENT // 100)
         beats = self._read(best, best, since)
-        self._prune(oldest, best[_SCORE] - _BEAM)
+        links, self._links = self._links, []
+        for link in links:
+            if link[_TIME] < self.settled:
+                link[_BEFORE] = None
+            if link[_TIME] > oldest and link[_SCORE] > best[_SCORE] - _BEAM:
+                self._links.append(link)
         return beats
 
     def _read(self, link: list, head: list, since: int) -> list:
@@ -96,14 +101,6 @@ class Tracker:
             beats.append((time, follows, 50 * gain // _MAX_HEIGHT))
             self._given = time
         return beats
-
-    def _prune(self, oldest: int, lowest: int) -> None:
-        for link in self._links:
-            if link[_TIME] < self.settled:
-                link[_BEFORE] = None
-        self._links = [
-            link for link in self._links if link[_TIME] > oldest and link[_SCORE] > lowest
-        ]
 
     def _extend(self, time: int, height: int) -> None:
         """Add the best few chains that end in a peak, and a new one that starts there."""

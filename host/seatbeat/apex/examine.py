@@ -20,7 +20,7 @@ from seatbeat.progress import Progress
 from seatbeat.recording import Channel, Floats, Recording
 from shared_dsp.clock import US_PER_S
 from shared_dsp.mic.boundary import DEFAULT_BF_CURVE, MAX_RATE_BPM, MIN_RATE_BPM, boundary_hz
-from shared_dsp.mic.records import CLAMPED, NOT_FOUND, SHAPE_ZERO, UNSTEADY, Apex, to_amplitude
+from shared_dsp.mic.records import CLAMPED, LEVEL_OF_ONE, NOT_FOUND, SHAPE_ZERO, UNSTEADY, Apex
 from shared_dsp.pipeline import MIC
 
 ORDER_CURVE = (0.0203, -3.2258, 135.4587)  # the highest harmonic, from the paper's figure 5b
@@ -213,7 +213,7 @@ def _block(
         round(float(order), 1),
         likeness,
         classify(cycle, 60 / rate_bpm, likeness),
-        cycle * to_amplitude(apex.level) / (SHAPE_ZERO - 1),
+        cycle * 10 ** ((apex.level - LEVEL_OF_ONE) / 20) / (SHAPE_ZERO - 1),
     )
 
 
