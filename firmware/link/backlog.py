@@ -42,7 +42,7 @@ class Backlog:
             self._used -= size
             self.oldest += 1
 
-    def read(self, number: int) -> bytearray:
+    def read(self, number: int) -> bytes:
         """A copy of a batch from `oldest` up to `end`."""
         if not self.oldest <= self._found <= number:
             self._found, self._found_at = self.oldest, self._start
@@ -51,7 +51,7 @@ class Backlog:
             self._found += 1
         batch = bytearray(self._size_at(self._found_at) - 1)
         self._copy(self._found_at + 1, memoryview(batch), False)
-        return batch
+        return bytes(batch)
 
     def _size_at(self, position: int) -> int:
         self._copy(position, self._length, False)

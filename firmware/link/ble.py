@@ -5,19 +5,30 @@ The Pico's images cannot pair, so nothing here asks for it.
 
 import bluetooth
 
+from shared_dsp.arrays import const
 from shared_dsp.wire import messages
 
 from .port import Port
 
-_CONNECT, _DISCONNECT, _MTU_EXCHANGED = 1, 2, 21
-_READ, _WRITE_NO_RESPONSE, _WRITE, _NOTIFY = 0x02, 0x04, 0x08, 0x10
-_ATT_HEADER_BYTES = 3
-_FIRST_PACKET_BYTES = 20  # until the MTU is exchanged
-_RECEIVE_BYTES = 512  # the default cuts every write to 20 bytes, whatever the MTU
-_ADVERTISING_US = 200_000
-_FLAGS_FIELD, _UUID16_FIELD, _UUID128_FIELD, _NAME_FIELD = 1, 3, 7, 9
-_DISCOVERABLE_LE_ONLY = b"\x06"
-_HEART_RATE, _MEASUREMENT, _LOCATION, _CHEST = 0x180D, 0x2A37, 0x2A38, b"\x01"
+_CONNECT = const(1)
+_DISCONNECT = const(2)
+_MTU_EXCHANGED = const(21)
+_READ = const(0x02)
+_WRITE_EITHER_WAY = const(0x0C)  # with or without a response
+_NOTIFY = const(0x10)
+_ATT_HEADER_BYTES = const(3)
+_FIRST_PACKET_BYTES = const(20)  # until the MTU is exchanged
+_RECEIVE_BYTES = const(512)  # the default cuts every write to 20 bytes, whatever the MTU
+_ADVERTISING_US = const(200_000)
+# The fields of an advertisement, each behind its length.
+_DISCOVERABLE_LE_ONLY = const(b"\x02\x01\x06")
+_UUID16_FIELD = const(b"\x03\x03")
+_UUID128_FIELD = const(b"\x11\x07")
+_NAME_FIELD = const(9)
+_HEART_RATE = const(0x180D)
+_MEASUREMENT = const(0x2A37)
+_LOCATION = const(0x2A38)
+_CHEST = const(b"\x01")
 
 
 class BlePort(Port):
@@ -34,13 +45,13 @@ class BlePort(Port):
         uuid = bluetooth.UUID
         ours = uuid(messages.SERVICE_UUID)
         to_host = (uuid(messages.TO_HOST_UUID), _NOTIFY)
-        to_board = (uuid(messages.TO_BOARD_UUID), _WRITE | _WRITE_NO_RESPONSE)
+        to_board = (uuid(messages.TO_BOARD_UUID), _WRITE_EITHER_WAY)
         services = [(ours, (to_host, to_board))]
-        fields = _field(_FLAGS_FIELD, _DISCOVERABLE_LE_ONLY) + _field(_UUID128_FIELD, bytes(ours))
+        fields = _DISCOVERABLE_LE_ONLY + _UUID128_FIELD + bytes(ours)
         if heart_rate:
             standard = uuid(_HEART_RATE)
             services.append((standard, ((uuid(_MEASUREMENT), _NOTIFY), (uuid(_LOCATION), _READ))))
-            fields += _field(_UUID16_FIELD, bytes(standard))
+            fields += _UUID16_FIELD + bytes(standard)
         handles = radio.gatts_register_services(services)
         self._to_host, self._to_board = handles[0]
         radio.gatts_set_buffer(self._to_board, _RECEIVE_BYTES, True)
@@ -48,7 +59,8 @@ class BlePort(Port):
             self._measurement, location = handles[1]
             radio.gatts_write(location, _CHEST)
         self._advertisement = fields
-        self._scan_response = _field(_NAME_FIELD, name.encode())  # no room in the advertisement
+        # The advertisement has no room left for the name.
+        self._scan_response = bytes((len(name) + 1, _NAME_FIELD)) + name.encode()
         self._advertise()
 
     def _on_event(self, event: int, data: tuple) -> None:
@@ -57,6 +69,7 @@ class BlePort(Port):
             self.connected = event == _CONNECT
             self._connection = data[0] if self.connected else None
             self._packet_bytes = _FIRST_PACKET_BYTES
+            self._waiting = []
             self._advertising = False
             self.visit += 1
         elif event == _MTU_EXCHANGED:
@@ -79,7 +92,10 @@ class BlePort(Port):
 
     def drop(self, quiet: bool) -> None:
         super().drop(quiet)
-        if self.connected and not (quiet and self._reads_heart_rate()):
+        # BTstack raises no event for a subscription: it keeps the flag at the next handle.
+        if quiet and self._measurement and any(self._radio.gatts_read(self._measurement + 1)):
+            return
+        if self.connected:
             try:
                 self._radio.gap_disconnect(self._connection)
             except OSError:
@@ -88,13 +104,8 @@ class BlePort(Port):
     def close(self) -> None:
         self._radio.active(False)
 
-    def _reads_heart_rate(self) -> bool:
-        # BTstack raises no event for a subscription: it keeps the flag at the next handle.
-        return self._measurement is not None and any(self._radio.gatts_read(self._measurement + 1))
-
     def _advertise(self) -> None:
         # What the last central left behind is not for the next one.
-        self._waiting.clear()
         self._radio.gatts_read(self._to_board)
         if self._measurement is not None:
             self._radio.gatts_write(self._measurement + 1, b"\0\0")
@@ -115,7 +126,3 @@ class BlePort(Port):
         except OSError:
             return False  # the link just went, or the stack has no room
         return True
-
-
-def _field(kind: int, value: bytes) -> bytes:
-    return bytes((len(value) + 1, kind)) + value

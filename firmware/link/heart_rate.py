@@ -2,13 +2,16 @@
 
 import struct
 
+from shared_dsp.arrays import const
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import AFTER_GAP, GOOD, Beat, Contact
 
-_SENSES_CONTACT, _IN_CONTACT, _HAS_INTERVALS = 0x04, 0x02, 0x10
-_TICKS_PER_S = 1024
-_MAX_INTERVALS = 9  # what fits at the smallest MTU
-_STALE_US = 4 * US_PER_S
+_IN_CONTACT = const(0x02)
+_SENSES_CONTACT = const(0x04)
+_HAS_INTERVALS = const(0x10)
+_TICKS_PER_S = const(1024)
+_MAX_INTERVALS = const(9)  # what fits at the smallest MTU
+_STALE_US = const(4_000_000)
 
 
 class HeartRate:

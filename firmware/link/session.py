@@ -3,26 +3,25 @@
 import os
 import struct
 
-from shared_dsp.clock import US_PER_S
+from shared_dsp.arrays import TYPE_CHECKING, const
 from shared_dsp.wire import messages
 from shared_dsp.wire.auth import NONCE_BYTES, Signer
 from shared_dsp.wire.frames import FRAMING_BYTES, FrameReader, encode
 
 from .port import Port
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .links import Links
+    from . import Links
 
-STRANGER_US = 5 * US_PER_S  # from connecting to the first signed command
-SILENCE_US = 10 * US_PER_S  # between signed commands; BlueZ keeps a crashed host connected
-STATUS_US = 2 * US_PER_S
-MAX_GREETINGS = 8
+_STRANGER_US = const(5_000_000)  # from connecting to the first signed command
+_SILENCE_US = const(10_000_000)  # between signed commands; BlueZ keeps a crashed host connected
+_STATUS_US = const(2_000_000)
+_MAX_GREETINGS = const(8)
 
 # BTstack queues notifications on the heap without limit, so the host's echo is the only brake.
-WINDOW_BYTES = 4096
-WAVEFORM_WINDOW_BYTES = 3400  # leaves the rest to the features
-WINDOW_BATCHES = 16
+_WINDOW_BYTES = const(4096)
+_WAVEFORM_WINDOW_BYTES = const(3400)  # leaves the rest to the features
+_WINDOW_BATCHES = const(16)
 
 
 class Session:
@@ -46,7 +45,7 @@ class Session:
         port = self._port
         if port.visit != self._visit:
             self._visit = port.visit
-            self._reset(now_us + STRANGER_US)
+            self._reset(now_us + _STRANGER_US)
         data = port.read()
         if data:
             for kind, _, payload in self._reader.feed(data):
@@ -55,21 +54,21 @@ class Session:
                 self._reader.foreign_version = None
                 self._greet(bytes(NONCE_BYTES), now_us)  # shows the host which version this is
         overdue = self._deadline_us is not None and now_us > self._deadline_us
-        if overdue or self._greetings > MAX_GREETINGS or self._in_flight > 2 * WINDOW_BYTES:
+        if overdue or self._greetings > _MAX_GREETINGS or self._in_flight > 2 * _WINDOW_BYTES:
             port.drop(self._signer is None and not self._greetings)
-            self._reset(now_us + STRANGER_US if port.connected else None)
+            self._reset(now_us + _STRANGER_US if port.connected else None)
         if self._acknowledging:
             self._stream(now_us)
         port.flush()
 
-    def offer(self, kind: int, payload: bytes) -> bool:
+    def offer(self, kind: int, head: bytes, data: bytes) -> bool:
         """Send a waveform frame if that cannot hold up the features."""
         behind = (
             self.streams & messages.WANT_FEATURES and self._next_batch < self._links.backlog.end
         )
-        if behind or self._in_flight + len(payload) > WAVEFORM_WINDOW_BYTES:
+        if behind or self._in_flight + len(data) > _WAVEFORM_WINDOW_BYTES:
             return False
-        self._send(kind, payload)
+        self._send(kind, head, data)
         return True
 
     def _receive(self, kind: int, payload: bytes, now_us: int) -> None:
@@ -81,7 +80,7 @@ class Session:
         if signer is None or command is None:
             self._refused += 1
             return
-        self._deadline_us = now_us + SILENCE_US
+        self._deadline_us = now_us + _SILENCE_US
         self._greetings = 0
         if kind != messages.ACK:
             reply = bytes((kind,)) + self._links.answer(kind, command)
@@ -91,14 +90,14 @@ class Session:
 
     def _greet(self, host_nonce: bytes, now_us: int) -> None:
         self._greetings += 1
-        if self._greetings > MAX_GREETINGS:
+        if self._greetings > _MAX_GREETINGS:
             return
         nonces = host_nonce + os.urandom(NONCE_BYTES)
         self._signer = None if self._key is None else Signer(self._key, nonces)
         self._acknowledging = False
         self.streams = 0
-        if self._deadline_us is None:
-            self._deadline_us = now_us + STRANGER_US
+        if not self._port.connected:  # on USB a greeting is the only sign of a new host
+            self._deadline_us = now_us + _STRANGER_US
         self._send(messages.CHALLENGE, nonces + self._links.board_id)
 
     def _acknowledge(self, committed: int, echo: int, streams: int) -> None:
@@ -123,7 +122,7 @@ class Session:
     def _stream(self, now_us: int) -> None:
         links, backlog = self._links, self._links.backlog
         if now_us >= self._status_due_us:
-            self._status_due_us = now_us + STATUS_US
+            self._status_due_us = now_us + _STATUS_US
             busy = not self.streams & messages.WANT_FEATURES and links.wanted(
                 messages.WANT_FEATURES
             )
@@ -133,17 +132,17 @@ class Session:
         number = max(self._next_batch, backlog.oldest)
         if number == backlog.end:
             links.seal_if_due()
-        while number < min(backlog.end, backlog.oldest + WINDOW_BATCHES):
-            if self._in_flight >= WINDOW_BYTES:
+        while number < min(backlog.end, backlog.oldest + _WINDOW_BATCHES):
+            if self._in_flight >= _WINDOW_BYTES:
                 break
-            self._send(messages.FEATURES, struct.pack("<H", number & 0xFFFF) + backlog.read(number))
+            self._send(messages.FEATURES, struct.pack("<H", number & 0xFFFF), backlog.read(number))
             self._since_batch = 0
             number += 1
         self._next_batch = number
 
-    def _send(self, kind: int, payload: bytes) -> None:
-        size = len(payload) + FRAMING_BYTES
+    def _send(self, kind: int, head: bytes, data: bytes = b"") -> None:
+        size = len(head) + len(data) + FRAMING_BYTES
         self._position = (self._position + size) & 0xFFFF
         self._in_flight += size
         self._since_batch = min(self._since_batch + size, 0xFFFF)
-        self._port.write(encode(kind, self._position, payload))
+        self._port.write(encode(kind, self._position, head, data))

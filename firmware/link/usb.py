@@ -3,16 +3,18 @@
 import select
 import sys
 
+from shared_dsp.arrays import const
+
 from .port import Port
 
 # A write blocks for 500 ms once the port's 256-byte buffer is full, so ask before each packet.
-PACKET_BYTES = 64
-MAX_READ_BYTES = 512  # in one poll, so that a flood cannot hold up the sampler
+_PACKET_BYTES = const(64)
+_MAX_READ_BYTES = const(512)  # in one poll, so that a flood cannot hold up the sampler
 
 
 class UsbPort(Port):
     def __init__(self) -> None:
-        super().__init__(PACKET_BYTES)
+        super().__init__(_PACKET_BYTES)
         self._byte = bytearray(1)
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(sys.stdin, select.POLLIN)
@@ -22,7 +24,7 @@ class UsbPort(Port):
         if not _is_ready(self._readable):
             return b""
         data = bytearray()
-        while len(data) < MAX_READ_BYTES and _is_ready(self._readable):
+        while len(data) < _MAX_READ_BYTES and _is_ready(self._readable):
             # A longer read would block until all of it had come.
             sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]
             data.append(self._byte[0])

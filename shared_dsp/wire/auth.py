@@ -3,25 +3,28 @@
 import struct
 from hashlib import sha256
 
+from ..arrays import const
+
 KEY_FILE = "seatbeat.key"  # on the board
 KEY_BYTES = 32
 NONCE_BYTES = 16
-TAG_BYTES = 16
+_TAG_BYTES = const(16)
 USB_KEY = b""  # whoever holds the cable can read the key anyway
 
-_BLOCK_BYTES = 64
+_BLOCK_BYTES = const(64)
 
 
-class Hmac:
-    """HMAC-SHA256 (RFC 2104) with a key of at most 64 bytes. MicroPython has no `hmac`."""
+def pad_key(key: bytes) -> list[bytes]:
+    """A key of at most 64 bytes, as `hmac` takes it."""
+    key += bytes(_BLOCK_BYTES - len(key))
+    return [bytes([byte ^ pad for byte in key]) for pad in (0x36, 0x5C)]
 
-    def __init__(self, key: bytes) -> None:
-        key += bytes(_BLOCK_BYTES - len(key))
-        self._inner = bytes(byte ^ 0x36 for byte in key)
-        self._outer = bytes(byte ^ 0x5C for byte in key)
 
-    def digest(self, message: bytes) -> bytes:
-        return sha256(self._outer + sha256(self._inner + message).digest()).digest()
+def hmac(pads: list[bytes], data: bytes) -> bytes:
+    """HMAC-SHA256 (RFC 2104), which MicroPython lacks."""
+    for pad in pads:
+        data = sha256(pad + data).digest()
+    return data
 
 
 class Signer:
@@ -32,7 +35,7 @@ class Signer:
     """
 
     def __init__(self, key: bytes, nonces: bytes) -> None:
-        self._hmac = Hmac(Hmac(key).digest(nonces))
+        self._key = pad_key(hmac(pad_key(key), nonces))
         self.sent = 0
         self._accepted = 0
 
@@ -44,12 +47,12 @@ class Signer:
 
     def verify(self, kind: int, signed: bytes) -> bytes | None:
         """What the other end signed, or None if it is forged, altered or replayed."""
-        if len(signed) < 4 + TAG_BYTES:
+        if len(signed) < 4 + _TAG_BYTES:
             return None
-        counted = signed[:-TAG_BYTES]
+        counted = signed[:-_TAG_BYTES]
         difference = 0  # every byte is compared, so the time taken gives nothing away
         for index, byte in enumerate(self._tag(kind, counted)):
-            difference |= byte ^ signed[index - TAG_BYTES]
+            difference |= byte ^ signed[index - _TAG_BYTES]
         count = struct.unpack_from("<I", counted)[0]
         if difference or count <= self._accepted:
             return None
@@ -57,4 +60,4 @@ class Signer:
         return counted[4:]
 
     def _tag(self, kind: int, counted: bytes) -> bytes:
-        return self._hmac.digest(bytes((kind,)) + counted)[:TAG_BYTES]
+        return hmac(self._key, bytes((kind,)) + counted)[:_TAG_BYTES]

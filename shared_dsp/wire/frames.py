@@ -7,21 +7,22 @@ that occur nowhere else. So a reader is back in step at the first whole frame af
 import struct
 from binascii import crc32
 
+from ..arrays import const
+
 VERSION = 1
-MAX_PAYLOAD_BYTES = 2048
 FRAMING_BYTES = 9  # what a frame adds to its payload, escapes aside
 
-_FLAG = b"\x7e"
+_FLAG = const(b"\x7e")
 # The escape byte itself, the flag, and Ctrl-C: the USB port is also MicroPython's prompt, and
 # Ctrl-C must keep working for the board to be flashed again.
-_ESCAPES = ((b"\x7d", b"\x7d\x5d"), (_FLAG, b"\x7d\x5e"), (b"\x03", b"\x7d\x23"))
-_ENVELOPE_BYTES = FRAMING_BYTES - 2 * len(_FLAG)
+_ESCAPES = const(((b"\x7d", b"\x7d\x5d"), (b"\x7e", b"\x7d\x5e"), (b"\x03", b"\x7d\x23")))
+_ENVELOPE_BYTES = const(7)  # the framing within the flags
 
 
-def encode(kind: int, sequence: int, payload: bytes = b"") -> bytes:
-    """One frame. Only the low 16 bits of `sequence` are sent."""
-    body = struct.pack("<BH", VERSION << 5 | kind, sequence & 0xFFFF) + payload
-    body += struct.pack("<I", crc32(body))
+def encode(kind: int, sequence: int, payload: bytes = b"", more: bytes = b"") -> bytes:
+    """One frame. `more` goes on from `payload`, which spares the board a copy of a long one."""
+    head = struct.pack("<BH", VERSION << 5 | kind, sequence & 0xFFFF) + payload
+    body = b"".join((head, more, struct.pack("<I", crc32(more, crc32(head)))))
     for plain, escaped in _ESCAPES:
         body = body.replace(plain, escaped)
     return b"".join((_FLAG, body, _FLAG))
@@ -30,7 +31,7 @@ def encode(kind: int, sequence: int, payload: bytes = b"") -> bytes:
 class FrameReader:
     """Finds the frames in a stream, however it is cut up, in bounded memory."""
 
-    def __init__(self, max_payload_bytes: int = MAX_PAYLOAD_BYTES) -> None:
+    def __init__(self, max_payload_bytes: int = 2048) -> None:
         self._limit = 2 * (max_payload_bytes + _ENVELOPE_BYTES)  # were every byte escaped
         self._rest = b""
         self.damaged = 0  # stretches between flags that were no frame
@@ -47,14 +48,11 @@ class FrameReader:
             fits = len(body) <= self._limit
             for plain, escaped in reversed(_ESCAPES):
                 body = body.replace(escaped, plain)
-            if not (fits and _is_sound(body)):
+            whole = fits and len(body) >= _ENVELOPE_BYTES
+            if not whole or body[-4:] != struct.pack("<I", crc32(body[:-4])):
                 self.damaged += 1
             elif body[0] >> 5 != VERSION:
                 self.foreign_version = body[0] >> 5
             else:
                 frames.append((body[0] & 0x1F, body[1] | body[2] << 8, body[3:-4]))
         return frames
-
-
-def _is_sound(body: bytes) -> bool:
-    return len(body) >= _ENVELOPE_BYTES and body[-4:] == struct.pack("<I", crc32(body[:-4]))

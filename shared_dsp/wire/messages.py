@@ -16,7 +16,6 @@ PREVIEW = 20
 RAW = 21
 
 MAX_COMMAND_BYTES = 400
-MAX_ID_BYTES = 32
 
 # The first batch not yet committed, the last sequence number seen, the streams wanted.
 ACK_LAYOUT = "<IHB"

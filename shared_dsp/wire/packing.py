@@ -2,6 +2,7 @@
 
 import struct
 
+from ..arrays import const
 from ..clock import US_PER_S
 from ..mic.records import APEX_LAYOUT, SOUND_LAYOUT, Apex, Sound
 from ..ppg.records import PULSE_LAYOUT, Pulse
@@ -22,8 +23,8 @@ CODES = {kind: code for code, (kind, _) in KINDS.items()}
 
 # A batch is a whole second of board time, then records. The low two bits of each record's first
 # byte count the bytes of its offset from that second: none, 1 in seconds, or 3 in microseconds.
-MAX_BATCH_BYTES = 255
-_REACH_US = 1 << 23
+_MAX_BATCH_BYTES = const(255)
+_REACH_US = const(1 << 23)
 
 
 def pack_fields(record: tuple) -> tuple[int, bytes]:
@@ -42,7 +43,7 @@ class Batch:
     """Packs records that lie within 8 s of each other."""
 
     def __init__(self) -> None:
-        self._buffer = memoryview(bytearray(MAX_BATCH_BYTES))
+        self._buffer = memoryview(bytearray(_MAX_BATCH_BYTES))
         self._base_us = 0
         self.size = 0
 
@@ -62,7 +63,7 @@ class Batch:
             stamp = struct.pack("<b", offset // US_PER_S) if offset else b""
         code, fields = pack_fields(record)
         end = self.size + 1 + len(stamp) + len(fields)
-        if end > MAX_BATCH_BYTES:
+        if end > _MAX_BATCH_BYTES:
             return False
         self._buffer[self.size] = code << 2 | len(stamp)
         self._buffer[self.size + 1 : end] = stamp + fields

@@ -65,12 +65,12 @@ def _show(description: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(description)
         return
-    facts = [(name, _text(value)) for name, value in description.items() if name != "settings"]
+    facts = [(name, _text(description[name])) for name in sorted(description.keys() - {"settings"})]
     if facts:
-        print_table(("board", ""), facts)
+        print_table(("board", "value"), facts)
         print()
     settings = sorted(description["settings"].items())
-    print_table(("setting", ""), ((name, _text(value)) for name, value in settings))
+    print_table(("setting", "value"), ((name, _text(value)) for name, value in settings))
 
 
 def _text(value: object) -> str:

@@ -62,7 +62,8 @@ def command(
             }
         )
         return
+    gaps = {0: "", 1: ", with a gap"}.get(narrator.gaps, f", with {narrator.gaps} gaps")
     print(
         f"recording {entry.id}{' (synthetic)' if entry.synthetic else ''}: {entry.beats} beats in "
-        f"{entry.duration_s:.0f} s, {narrator.gaps} gaps; `seatbeat analyze {entry.id}` analyses it"
+        f"{entry.duration_s:.0f} s{gaps}; next: seatbeat analyze {entry.id}"
     )

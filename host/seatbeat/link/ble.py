@@ -17,6 +17,7 @@ from shared_dsp.wire import messages
 HEART_RATE_SERVICE = "0000180d-0000-1000-8000-00805f9b34fb"
 HEART_RATE_MEASUREMENT = "00002a37-0000-1000-8000-00805f9b34fb"
 FIND_TIMEOUT_S = 12.0  # a board takes 10 s to drop a host that crashed, and then advertises
+FIND_AGAIN_S = 3.0  # a recording keeps trying, and heeds Ctrl-C between tries
 CONNECT_TIMEOUT_S = 20.0
 STEP_TIMEOUT_S = 10.0
 
@@ -92,8 +93,8 @@ class Radio:
         """The boards and straps that advertise; only the one, as soon as seen, given an address."""
         return self.run("scanning", _scan(seconds, address), seconds + STEP_TIMEOUT_S)
 
-    def find(self, address: str) -> Sighting:
-        found = self.scan(FIND_TIMEOUT_S, address)
+    def find(self, address: str, again: bool = False) -> Sighting:
+        found = self.scan(FIND_AGAIN_S if again else FIND_TIMEOUT_S, address)
         if not found:
             raise LinkError(
                 f"no board or strap advertises as {address}; switch it on, disconnect whatever "
@@ -133,7 +134,8 @@ class BleDevice(Device):
 
     def connect(self) -> "BleTransport":
         # BlueZ forgets a device that it has not heard for a while, so look again each time.
-        sighting, self._sighting = self._sighting or self._radio.find(self._address), None
+        sighting = self._sighting or self._radio.find(self._address, again=True)
+        self._sighting = None
         return BleTransport(self._radio, sighting)
 
     def key(self, board_id: str) -> bytes:

@@ -56,7 +56,8 @@ class BoardReceiver:
                 if self._next_batch != before:
                     progress_s = now_s
                 elif now_s - progress_s > NO_FEATURES_S:
-                    raise LinkError(f"{device.name} sends no features; try `seatbeat board`")
+                    fault = session.request(messages.DESCRIBE).get("fault") or "restart it"
+                    raise LinkError(f"{device.name} sends no features: {fault}")
                 if received or now_s - acknowledged_s >= HEARTBEAT_S:
                     acknowledged_s = now_s
                     session.acknowledge(self._next_batch, self._streams)

@@ -68,7 +68,7 @@ def open_device(
             "leave them out, or name the device `virtual`"
         )
     else:
-        with _open_real(device or _the_one_board()) as real:
+        with _open_real(_the_one_board() if device is None else device) as real:
             yield real
 
 

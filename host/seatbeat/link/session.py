@@ -14,6 +14,7 @@ from shared_dsp.wire import messages
 from shared_dsp.wire.auth import NONCE_BYTES, Signer
 from shared_dsp.wire.frames import VERSION, FrameReader, encode
 
+MAX_ID_BYTES = 32
 READ_S = 0.25
 RESEND_S = 1.5
 ANSWER_TIMEOUT_S = 6.0
@@ -106,7 +107,7 @@ class Session:
             self._transport.write(encode(messages.HELLO, 0, nonce))
 
         def challenge_in(kind: int, payload: bytes) -> bytes | None:
-            whole = 2 * NONCE_BYTES < len(payload) <= 2 * NONCE_BYTES + messages.MAX_ID_BYTES
+            whole = 2 * NONCE_BYTES < len(payload) <= 2 * NONCE_BYTES + MAX_ID_BYTES
             ours = kind == messages.CHALLENGE and whole and payload.startswith(nonce)
             return payload if ours else None
 

@@ -36,7 +36,6 @@ class Air(Device):
         self.board, self.mtu, self.step_ms, self._key = board, mtu, step_ms, key
         self.script = dict(script or {})
         self.in_reach, self.connected = True, False
-        self.elapsed_ms = self.connections = 0
         self.heard, self.said = [], []
         self._events = []
 
@@ -44,7 +43,7 @@ class Air(Device):
         return self._key
 
     def clock(self):
-        return self.elapsed_ms / 1000
+        return self.board.time_us / 1e6
 
     def pause(self, seconds, stop=None):
         end_s = self.clock() + seconds
@@ -58,7 +57,6 @@ class Air(Device):
         if self.mtu > 23:
             self._events.append(("mtu", self.mtu))
         self.connected = True
-        self.connections += 1
         return self
 
     def read(self, timeout_s):
@@ -93,7 +91,6 @@ class Air(Device):
             self.script.pop(due_s)()
         events, self._events = self._events, []
         output = self.board.step(self.step_ms, b"", events).ble
-        self.elapsed_ms += self.step_ms
         if ("disconnect",) in output:
             self.connected = False
         packets = [e[2] for e in output if e[:2] == ("notify", messages.TO_HOST_UUID)]

@@ -57,12 +57,11 @@ class Beacon(Peripheral):
 
 
 @contextmanager
-def on_the_air(bus, seconds=60, mtu=247, **options):
-    with started(driver(seconds), **options) as board:
-        with BoardPeripheral(PacedBoard(board, LinkOptions())) as peripheral:
-            peripheral.mtu = mtu
-            with serve_bluez(bus, Bluez([peripheral])):
-                yield peripheral
+def on_the_air(bus, mtu=247):
+    with started(driver(60)) as board, BoardPeripheral(PacedBoard(board, LinkOptions())) as air:
+        air.mtu = mtu
+        with serve_bluez(bus, Bluez([air])):
+            yield air
 
 
 @pytest.mark.parametrize("mtu", [23, 517])
@@ -93,7 +92,7 @@ def test_settings_change_over_ble(bus):
 
 
 def test_a_host_without_the_key_is_told_how_to_get_it(bus):
-    with on_the_air(bus), pytest.raises(SeatbeatError, match="no key .* `seatbeat flash`"):
+    with on_the_air(bus), pytest.raises(SeatbeatError, match=r"no key .* `seatbeat flash`"):
         describe(BOARD)
 
 
@@ -174,7 +173,7 @@ def test_a_subscription_that_hangs_times_out_and_names_the_old_pairing(bus, monk
     with serve_bluez(bus, Hanging([Strap()])), ble.Radio() as radio:
         device = ble.BleDevice(radio, radio.find(Strap.address))
         monkeypatch.setattr(ble, "STEP_TIMEOUT_S", 0.5)
-        with pytest.raises(SeatbeatError, match="subscribing .* took over .*bluetoothctl remove"):
+        with pytest.raises(SeatbeatError, match=r"subscribing .* took over .*bluetoothctl remove"):
             device.connect()
 
 

@@ -1,9 +1,9 @@
-import hmac
+import hmac as standard
 
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shared_dsp.wire.auth import Hmac, Signer
+from shared_dsp.wire.auth import Signer, hmac, pad_key
 from tests.micropython import run_micropython
 
 KEY, NONCES = bytes(range(32)), bytes(32)
@@ -11,7 +11,7 @@ KEY, NONCES = bytes(range(32)), bytes(32)
 
 @given(st.binary(max_size=64), st.binary(max_size=300))
 def test_hmac_is_the_standard_librarys(key, message):
-    assert Hmac(key).digest(message) == hmac.digest(key, message, "sha256")
+    assert hmac(pad_key(key), message) == standard.digest(key, message, "sha256")
 
 
 def test_micropython_signs_as_the_host_does():

@@ -5,7 +5,7 @@ import zlib
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shared_dsp.wire.frames import FRAMING_BYTES, MAX_PAYLOAD_BYTES, FrameReader, encode
+from shared_dsp.wire.frames import FRAMING_BYTES, FrameReader, encode
 from tests.micropython import run_micropython
 
 awkward = st.lists(st.sampled_from(b"\x7e\x7d\x03\x5e\x5d\x23\x00a")).map(bytes)
@@ -60,7 +60,7 @@ def test_an_endless_frame_takes_bounded_memory():
 
 
 def test_the_longest_payload_passes_even_if_all_escaped():
-    payload = b"\x7e" * MAX_PAYLOAD_BYTES
+    payload = b"\x7e" * 2048
     assert read_in_pieces(encode(21, 0, payload), 244) == [(21, 0, payload)]
 
 

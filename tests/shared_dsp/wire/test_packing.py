@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from seatbeat.link.payloads import read_batch
 from shared_dsp.records import Beat, Contact
-from shared_dsp.wire.packing import KINDS, MAX_BATCH_BYTES, Batch, pack_fields, unpack_fields
+from shared_dsp.wire.packing import KINDS, Batch, pack_fields, unpack_fields
 
 WEEK_US = 7 * 86400 * 10**6
 
@@ -37,7 +37,7 @@ def test_records_come_back_exactly_and_in_order(records):
     packed = list(batches(records))
     back = [record for batch in packed for record in read_batch(batch)]
     assert [(type(r), r) for r in back] == [(type(r), r) for r in records]
-    assert all(len(batch) <= MAX_BATCH_BYTES for batch in packed)
+    assert all(len(batch) <= 255 for batch in packed)
 
 
 @given(record_lists())

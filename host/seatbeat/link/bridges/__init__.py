@@ -9,7 +9,7 @@ from seatbeat.link.bridges.pacing import PacedBoard
 from seatbeat.link.bridges.peripheral import BoardPeripheral
 from seatbeat.link.bridges.pipe import PipeDevice
 from seatbeat.link.bridges.terminal import serve_terminal
-from seatbeat.link.device import Device
+from seatbeat.link.device import Device, LinkError
 from seatbeat.link.keys import make_key
 from seatbeat.link.options import LinkOptions
 from seatbeat.link.usb import UsbDevice
@@ -42,7 +42,12 @@ def open_virtual(
         reached.name = device if isinstance(device, str) else "virtual"
         reached.runtime, reached.synthetic = runtime.description, recording.synthetic
         reached.failure = board.failure
-        yield reached
+        try:
+            yield reached
+        except LinkError:
+            if board.failure.done():
+                board.failure.result()  # the cause, where the link's silence is only the sign
+            raise
 
 
 def _input(device: str | Recording, options: LinkOptions, seconds: float | None) -> Recording:

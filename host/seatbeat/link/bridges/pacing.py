@@ -17,7 +17,8 @@ from shared_dsp.wire.frames import FrameReader
 Event = tuple  # of BLE, as the virtual board takes and gives them
 
 # The four steps of the greeting are over before the first block, so no raw sample is missed.
-GREETING_STEP_MS, GREETING_MS = 50, 250
+GREETING_S = 0.25
+ONE_PASS_MS = 1
 BLOCK_STEP_MS = 250
 FAST_STEP_MS = 1000
 GREETING_PATIENCE_S = 5.0
@@ -32,28 +33,30 @@ class PacedBoard:
         self._options = options
         self._step_ms = BLOCK_STEP_MS if raw or options.speed else FAST_STEP_MS
         self._due_s = time.monotonic()
-        self.elapsed_ms = 0
         self.failure: Future[None] = Future()  # set if the thread that runs it fails
 
     @property
-    def step_ms(self) -> int:
-        return GREETING_STEP_MS if self.elapsed_ms < GREETING_MS else self._step_ms
+    def time_s(self) -> float:
+        return self.board.time_us / US_PER_S
+
+    @property
+    def patience_s(self) -> float:
+        """How long to wait for the host's answer before the next step."""
+        return GREETING_PATIENCE_S if self.time_s < GREETING_S else self._step_ms / 1000
 
     def step(self, usb: bytes, ble: list[Event]) -> tuple[bytes, list[Event]]:
-        """Give the board its input, run it for `step_ms`, and return its output."""
-        step_ms, now_s = self.step_ms, self.board.time_us / US_PER_S
-        if self._options.speed:
+        """Give the board its input, run it for a step, and return its output."""
+        start_s = self.time_s
+        step_ms = ONE_PASS_MS if start_s < GREETING_S else self._step_ms
+        dead = any(from_s <= start_s < until_s for from_s, until_s in self._options.outages)
+        if dead:
+            usb, ble = b"", [event for event in ble if event[0] != "write"]
+        usb, ble = self.board.step(step_ms, usb, ble)
+        if speed := self._options.speed:
             # After a hold-up it catches up by a second at most.
-            self._due_s = (
-                max(self._due_s, time.monotonic() - 1) + step_ms / 1000 / self._options.speed
-            )
+            self._due_s = max(self._due_s, time.monotonic() - 1) + (self.time_s - start_s) / speed
             time.sleep(max(0.0, self._due_s - time.monotonic()))
-        self.elapsed_ms += step_ms
-        if any(start_s <= now_s < end_s for start_s, end_s in self._options.outages):
-            output = self.board.step(step_ms, b"", [event for event in ble if event[0] != "write"])
-            return b"", [event for event in output.ble if event[0] != "notify"]
-        output = self.board.step(step_ms, usb, ble)
-        return output.usb, output.ble
+        return (b"", [event for event in ble if event[0] != "notify"]) if dead else (usb, ble)
 
 
 class Turns:
@@ -108,8 +111,7 @@ def running(
 def _gather(
     inbox: queue.SimpleQueue[bytes | Event], turns: Turns, board: PacedBoard, stop: threading.Event
 ) -> tuple[bytes, list[Event]]:
-    patience_s = GREETING_PATIENCE_S if board.elapsed_ms < GREETING_MS else board.step_ms / 1000
-    deadline_s = time.monotonic() + patience_s
+    deadline_s = time.monotonic() + board.patience_s
     usb, ble = b"", []
     while not stop.is_set():
         try:

@@ -18,7 +18,7 @@ class PipeDevice(Device):
         return self
 
     def clock(self) -> float:
-        return self._board.elapsed_ms / 1000
+        return self._board.time_s
 
     def pause(self, seconds: float, stop: threading.Event) -> None:
         end_s = self.clock() + seconds
