@@ -19,7 +19,8 @@ from .link import BACKLOG_BYTES, Links
 from .sampler import Sampler, scales
 from .timing import Uptime
 
-_POLL_US = const(50_000)
+_POLL_MS = const(50)
+_LOAD_MEMORY_BITS = const(6)  # the load is a mean over some 64 polls
 _RETRY_POLLS = const(100)
 _RESTART_POLLS = const(40)  # time for the reply and the last records to get out
 _NO_BATTERY = const(255)
@@ -42,7 +43,7 @@ class Device:
         self._chip = Ads1292()
         self._sampler: Sampler | None = None
         self._lost = [0, 0, 0]
-        self._stopped_us = self._polls = self._wait_polls = self._load_permille = 0
+        self._stopped_us = self._polls = self._wait_polls = self._busy_us = self._idle_us = 0
         self._restarting = False
         self.links = Links(self, self._ring.spare, storage.load_key())
         self._led = machine.Pin("LED", machine.Pin.OUT)
@@ -56,9 +57,11 @@ class Device:
         self.links.poll(self._uptime.now_us())
         self._blink()
         self._polls += 1
-        busy_us = min(ticks_diff(ticks_us(), began), _POLL_US)
-        self._load_permille += (busy_us * 1000 // _POLL_US * 64 - self._load_permille) // 64
-        sleep_ms(max(1, (_POLL_US - busy_us) // 1000))
+        busy_us = ticks_diff(ticks_us(), began)
+        idle_ms = max(1, _POLL_MS - busy_us // 1000)
+        self._busy_us += busy_us - (self._busy_us >> _LOAD_MEMORY_BITS)
+        self._idle_us += idle_ms * 1000 - (self._idle_us >> _LOAD_MEMORY_BITS)
+        sleep_ms(idle_ms)
 
     def finish(self) -> None:
         """Stop sampling for good, publish the last records, and tell the host so."""
@@ -85,7 +88,7 @@ class Device:
         cell_mv = battery.millivolts()
         return (
             battery.percent(cell_mv) if cell_mv else _NO_BATTERY,
-            self._load_permille // 64,
+            1000 * self._busy_us // (self._busy_us + self._idle_us + 1),
             gc.mem_free(),  # type: ignore[attr-defined]
             self._lost[ECG],
             self._lost[PPG],

@@ -65,8 +65,6 @@ def run() -> "Iterator[Device]":
 def _reset_cause(watchdog: Watchdog) -> str:
     if watchdog.fired:
         return "watchdog"
-    if watchdog.failures:
-        return "crash"
     return "power-on" if machine.reset_cause() == machine.PWRON_RESET else "restart"
 
 

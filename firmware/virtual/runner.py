@@ -91,9 +91,15 @@ class Runner:
         return world.usb.take(), events
 
     def restart(self) -> None:
-        self.world.running, self.world.cold = False, True
+        self.world.cold = True
         self._boot()
         self._pass()
+
+    def shut_down(self) -> None:
+        """Be rid of the main loop, whose clean-up must not act on the world."""
+        self.world.running = False
+        if self._loop:
+            self._loop.close()
 
     def stall(self, ms: int) -> None:
         try:
@@ -141,11 +147,7 @@ class Runner:
             self.world.heap_free = max(0, HEAP_BYTES - self.heap_bytes)
 
     def _boot(self) -> None:
-        try:
-            if self._loop:
-                self._loop.close()
-        except Reset:
-            pass
+        self.shut_down()
         self.world.boot()
         self.world.advance(_BOOT_US)
         self.boots += 1

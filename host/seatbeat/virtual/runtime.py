@@ -86,7 +86,7 @@ def _given(path: Path) -> Runtime:
             f"{path} is no MicroPython program; "
             "give --runtime micropython, cpython, or the path of one built with ulab"
         )
-    if len(words) < 3:
+    if len(words) != 3:
         raise SeatbeatError(
             f"{path} has no ulab; give one built with it, or use --runtime micropython"
         )

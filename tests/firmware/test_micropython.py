@@ -1,0 +1,110 @@
+"""The whole firmware, compiled, on real MicroPython with ulab."""
+
+import numpy as np
+import pytest
+
+from seatbeat.features import extract
+from seatbeat.synthetic import Episode
+from seatbeat.virtual import Hardware, VirtualBoard, process
+from shared_dsp.mic.records import Sound
+from shared_dsp.ppg.records import Pulse
+from shared_dsp.records import Angle, Beat, Contact, Gap
+from shared_dsp.wire import messages
+from tests.firmware.long_drive import readings
+from tests.firmware.rig import Host, OpenBoard, drive, errors_ms, flashed, micropython
+
+ALL = ("ecg", "mic", "ppg")
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    return flashed(tmp_path_factory.mktemp("board"))
+
+
+@pytest.mark.parametrize("image", ["builder", "pimoroni"])
+def test_either_image_gives_the_records_that_numpy_gives(image, root):
+    recording = drive(75, ALL, premature_share=0.05, scenario=[Episode("leads-off", 50, 58)])
+    with OpenBoard(recording) as board:
+        expected = Host(board).listen_to_the_end()
+    with VirtualBoard(recording, micropython(), hardware=Hardware(image), root=root) as board:
+        host = Host(board).listen_to_the_end()
+    assert "MicroPython" in host.description["micropython"]
+    assert ("without scipy" in host.description["ulab"]) == (image == "pimoroni")
+    assert host.of(Contact) == expected.of(Contact)
+    for kind in (Beat, Angle, Sound, Pulse):
+        assert len(host.of(kind)) > 5
+        assert np.array(host.of(kind)) == pytest.approx(np.array(expected.of(kind)), abs=2)
+
+
+def test_the_board_finds_the_beats_and_angles_of_the_host_across_a_tick_wrap():
+    recording = drive(60, premature_share=0.05)
+    hardware = Hardware(ticks_us=(1 << 30) - 30_000_000)
+    with VirtualBoard(recording, micropython(), hardware=hardware) as board:
+        host = Host(board).listen_to_the_end()
+    records = [record for batch in extract(recording) for record in batch]
+    for kind, tolerance in ((Beat, (500, 0, 0, 10)), (Angle, (0, 30, 30))):
+        expected = np.array([record for record in records if type(record) is kind])
+        assert len(expected) > 5
+        assert (np.abs(np.array(host.of(kind)) - expected) <= tolerance).all()
+
+
+A_DAY_ON = """
+def a_day_on(runner):
+    device, frames = runner.device, 86_400_000 // 1024 * 1024
+    sampler = device._sampler
+    steering = sampler._steering
+    day_us = sampler.clock.time_us(frames) - sampler.clock.time_us(0)
+    device._uptime.last_us += day_us
+    device._ring._words += 2 * frames
+    sampler.index += frames
+    steering.anchor(steering.index + frames, steering._time_us + day_us)
+    sampler._pipeline.skip(0, frames)
+    sampler._pipeline.drain()
+    return day_us
+Runner.a_day_on = a_day_on
+"""
+
+
+def test_beats_keep_their_precision_after_a_day_of_samples(monkeypatch):
+    stage = process._stage
+
+    def stage_with_a_jump(folder, lib):
+        stage(folder, lib)
+        with (folder / "seatbeat_firmware/virtual/runner.py").open("a") as source:
+            source.write(A_DAY_ON)
+
+    monkeypatch.setattr(process, "_stage", stage_with_a_jump)
+    recording = drive(50, noise=0.0)
+    with VirtualBoard(recording, micropython()) as board:
+        board.step(10_000)
+        day_s = board._call("a_day_on") / 1e6
+        host = Host(board).listen_to_the_end()
+    later_s = host.beats_s[host.beats_s > day_s + 15] - day_s
+    assert len(later_s) == pytest.approx((recording.truth.beat_s > 15).sum(), abs=1)
+    assert np.ptp(errors_ms(later_s, recording.truth.beat_s)) < 0.5
+
+
+def test_self_test_overrun_settings_and_crash_all_work_there(root):
+    with VirtualBoard(drive(600, ALL), micropython(), root=root) as board:
+        host = Host(board, messages.WANT_FEATURES | messages.WANT_RAW).listen(3)
+        board.stall(3000)
+        host.listen(2)
+        (checks,) = host.session.request(messages.SELF_TEST, resend_s=5).values()
+        assert [passed for _, passed, _ in checks] == [True] * 4
+        assert len(host.listen(4).of(Gap)) == 2 and host.raw
+        assert 100 * 1024 < host.status.heap_free < 200 * 1024
+        host.session.request(messages.CONFIGURE, {"mains_hz": 60})
+        board.step(5000)
+        board.crash()
+        board.step(3000)
+        description = Host(board).description
+    assert description["settings"]["mains_hz"] == 60
+    assert description["crash"].startswith("RuntimeError: injected fault (File ")
+
+
+def test_with_every_channel_on_the_heap_is_flat_and_within_budget():
+    """A quarter of an hour; `python -m tests.firmware.long_drive` does eight."""
+    _, heap_kib, allocated_kib_per_s = np.array(list(readings(7, 80))).T
+    assert np.ptp(heap_kib) < 4 and heap_kib[-3:].min() < heap_kib[:3].max() + 0.5
+    assert 60 < heap_kib.max() <= 150
+    assert 10 < allocated_kib_per_s.mean() <= 100
