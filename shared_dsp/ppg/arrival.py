@@ -6,17 +6,19 @@ wrong one. The right one keeps a steady delay while the heart rate varies, and t
 
 import math
 
+from ..arrays import const
 from ..records import FROM_ECG, PREMATURE
 from .records import NO_PAT
 
-SHORTEST_US, LONGEST_US = 100_000, 1_500_000
-KEEP_US = 15_000_000  # five slow beats, the longest delay and the wait for the last pulse
+_SHORTEST_US = const(100_000)
+_LONGEST_US = const(1_500_000)
+_KEEP_US = const(15_000_000)  # five slow beats, the longest delay and the wait for the last pulse
 SAME_TRACK_US = 150_000
-STEADY_US = 80_000  # the widest range of five delays that still counts as clean
-JITTER_US = 2_000  # scatter below this says nothing
-MEMORY = 0.98  # per five beats, so some minutes
+_STEADY_US = const(80_000)  # the widest range of five delays that still counts as clean
+_JITTER_US = const(2_000)  # scatter below this says nothing
+_MEMORY = const(0.98)  # per five beats, so some minutes
 # Where the rate never varies, the shortest delay is the likeliest. In the unit of a track's cost.
-COST_PER_US = 1e-6
+_COST_PER_US = const(1e-6)
 
 
 class Arrival:
@@ -24,7 +26,7 @@ class Arrival:
 
     def __init__(self) -> None:
         self._beats: list = []
-        self._tracks: list = []  # (cost, delay_us), the cheapest first
+        self._tracks: list = []  # as `_follow` gives them, the cheapest first
 
     def add(self, beats: list) -> None:
         # The microphone only estimates R, and its bias would read as a change of pressure.
@@ -34,37 +36,40 @@ class Arrival:
 
     def forget(self, time_us: int) -> None:
         """No pulse to come is much older than `time_us`."""
-        beats, oldest_us = self._beats, time_us - KEEP_US
+        beats, oldest_us = self._beats, time_us - _KEEP_US
         while beats and beats[0] < oldest_us:
             beats.pop(0)
 
     def pat_100us(self, pulses_us: list) -> int:
         """The mean arrival time of consecutive pulses, or NO_PAT."""
-        count, beats, found = len(pulses_us), self._beats, []
+        count, beats, found, any_steady = len(pulses_us), self._beats, [], False
         self.forget(pulses_us[-1])
         for first in range(len(beats) - count + 1):
             delay = pulses_us[0] - beats[first]
-            if delay < SHORTEST_US:
+            if delay < _SHORTEST_US:
                 break
-            if delay <= LONGEST_US:
+            if delay <= _LONGEST_US:
                 delays = [pulses_us[k] - beats[first + k] for k in range(count)]
                 found.append(self._follow(delays))
-        if not any(track[3] for track in found):
+                any_steady = any_steady or found[-1][3]
+        if not any_steady:
             return NO_PAT
-        cheapest = min(track[0] for track in found)
-        self._tracks = sorted((track[0] - cheapest, track[1]) for track in found)
-        best = min(found, key=lambda track: track[0] + COST_PER_US * track[1])
-        return (best[2] + 50) // 100 if best[3] else NO_PAT
+        found.sort()
+        self._tracks = found
+        _, _, mean, steady = min(found, key=lambda track: track[0] + _COST_PER_US * track[1])
+        return (mean + 50) // 100 if steady else NO_PAT
 
     def _follow(self, delays: list) -> tuple:
         """The cost and delay of the track that `delays` continue, their mean, and if steady."""
         mean = sum(delays) // len(delays)
         # A new track starts level with the dearest, so that it must earn its place.
         cost, centre = self._tracks[-1][0] if self._tracks else 0.0, mean
-        for old_cost, delay in self._tracks:
+        for old_cost, delay, _, _ in self._tracks:
             if abs(delay - mean) < SAME_TRACK_US:
                 cost, centre = old_cost, (delay + mean) // 2
                 break
-        scatter = sum(abs(delay - centre) for delay in delays) // len(delays)
-        cost = MEMORY * cost + math.log(scatter + JITTER_US)
-        return cost, centre, mean, max(delays) - min(delays) < STEADY_US
+        scatter = 0
+        for delay in delays:
+            scatter += abs(delay - centre)
+        cost = _MEMORY * cost + math.log(scatter / len(delays) + _JITTER_US)
+        return cost, centre, mean, max(delays) - min(delays) < _STEADY_US

@@ -5,19 +5,21 @@ not by eye. Arrival is timed at the steepest rise and not at the peak, which ref
 The foot is where the tangent at the steepest rise meets the level of the valley before it.
 """
 
-from ..arrays import np
+from ..arrays import const, np
 from ..clock import Clock
 from ..filters import Decimator, History, lowpass
 from .arrival import Arrival
 from .records import Pulse
 from .shape import LONGEST_S, PULSES, Shape, level
 
-CUTOFF_HZ, FILTER_S = 8.0, 0.3
-SMOOTH_HZ = 50  # the least rate at which pulses are measured, if the input has it
-BATCH_S = 1.0  # each array operation allocates, so short blocks wait for more
-LONGEST_RISE_S = 0.5
+_CUTOFF_HZ = const(8.0)
+_FILTER_S = const(0.3)
+_SMOOTH_HZ = const(50)  # the least rate at which pulses are measured, if the input has it
+_BATCH_S = const(1.0)  # each array operation allocates, so short blocks wait for more
+_LONGEST_RISE_S = const(0.5)
 # A rise is a pulse if it reaches this share of the last one, which a dicrotic wave does not.
-THRESHOLD, THRESHOLD_FADES_S = 0.5, 2.5
+_THRESHOLD = const(0.5)
+_THRESHOLD_FADES_S = const(2.5)
 
 
 class Pleth:
@@ -25,11 +27,11 @@ class Pleth:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._factor = max(1, int(clock.rate_hz / (2 * SMOOTH_HZ)))
+        self._factor = max(1, int(clock.rate_hz / (2 * _SMOOTH_HZ)))
         rate_hz = clock.rate_hz / self._factor
-        self._taps = lowpass(rate_hz, min(CUTOFF_HZ, 0.4 * rate_hz), FILTER_S)
-        self._batch = int(BATCH_S * rate_hz)
-        self._stride = max(1, int(rate_hz / SMOOTH_HZ))
+        self._taps = lowpass(rate_hz, min(_CUTOFF_HZ, 0.4 * rate_hz), _FILTER_S)
+        self._batch = int(_BATCH_S * rate_hz)
+        self._stride = max(1, int(rate_hz / _SMOOTH_HZ))
         self._rate_hz = rate_hz / self._stride
         self._shape = Shape(self._rate_hz)
         self._arrival = Arrival()
@@ -41,7 +43,7 @@ class Pleth:
         self._origin = self._count
         self._decimator = Decimator(self._factor) if self._factor > 1 else None
         self._raw = History(self._batch + len(self._taps))
-        self._wave = History(int((LONGEST_S + LONGEST_RISE_S) * self._rate_hz) + 8)
+        self._wave = History(int((LONGEST_S + _LONGEST_RISE_S) * self._rate_hz) + 8)
         self._valley = 0
         self._last: tuple = ()
         self._shape.restart()
@@ -99,12 +101,12 @@ class Pleth:
         """
         wave, last = self._wave, self._last
         values, start = wave.values, wave.start
-        valley = max(self._valley, peak - int(LONGEST_RISE_S * self._rate_hz))
+        valley = max(self._valley, peak - int(_LONGEST_RISE_S * self._rate_hz))
         base = values[valley - start]
         height = values[peak - start] - base
         if last:
-            fade = (peak - last[0]) / self._rate_hz / THRESHOLD_FADES_S
-            if height < THRESHOLD * last[5] * (1 - fade):
+            fade = (peak - last[0]) / self._rate_hz / _THRESHOLD_FADES_S
+            if height < _THRESHOLD * last[5] * (1 - fade):
                 return
         slopes = wave.view(valley, peak + 2) - wave.view(valley - 1, peak + 1)
         step = int(np.argmax(slopes))

@@ -2,20 +2,22 @@
 
 import math
 
-from ..arrays import FLOAT, np
+from ..arrays import FLOAT, const, np
 from ..filters import History
 
 PULSES = 5
-POINTS = 24  # of the mean cycle: 11 harmonics, and the smoothing leaves next to nothing above them
-LATE_S = 0.25
-SHORTEST_S, LONGEST_S = 0.3, 1.7
+_POINTS = const(24)  # of the mean cycle: 11 harmonics, and smoothing leaves little above them
+_LATE_S = const(0.25)
+_SHORTEST_S = const(0.3)
+LONGEST_S = 1.7
 # A clean pulse resembles the one before it, and ends near the level at which it began.
-CYCLE_RATIO, HEIGHT_RATIO, RISE_RATIO = 1.3, 1.6, 1.4
-LONGEST_RISE = 0.55  # of the cycle
-WORST_DRIFT = 0.6  # of the height
+_CYCLE_RATIO = const(1.3)
+_HEIGHT_RATIO = const(1.6)
+_RISE_RATIO = const(1.4)
+_LONGEST_RISE = const(0.55)  # of the cycle
+_WORST_DRIFT = const(0.6)  # of the height
 
-_PHASE = np.linspace(0, 1, POINTS + 1)[:POINTS]
-_COS, _SIN = np.cos(_PHASE * (2 * math.pi)), np.sin(_PHASE * (2 * math.pi))
+_PHASE = np.arange(_POINTS, dtype=FLOAT) / _POINTS
 
 
 class Shape:
@@ -23,8 +25,8 @@ class Shape:
 
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
-        self._grid = np.arange(int(LONGEST_S * rate_hz) + 3, dtype=FLOAT)
-        self._cycle = np.zeros(POINTS, dtype=FLOAT)
+        self._grid = np.arange(int(LONGEST_S * rate_hz) + 3, dtype=np.uint8)  # under 100 Hz
+        self._cycle = np.zeros(_POINTS, dtype=FLOAT)
         self.restart()
 
     def restart(self) -> None:
@@ -43,13 +45,13 @@ class Shape:
         drift = following[4] - base
         before, self._before = self._before, (length, height, rise)
         if not (
-            SHORTEST_S < length / self._rate_hz < LONGEST_S
-            and rise < LONGEST_RISE * length
-            and abs(drift) < WORST_DRIFT * height
+            _SHORTEST_S < length / self._rate_hz < LONGEST_S
+            and rise < _LONGEST_RISE * length
+            and abs(drift) < _WORST_DRIFT * height
             and before
-            and _alike(length, before[0], CYCLE_RATIO)
-            and _alike(height, before[1], HEIGHT_RATIO)
-            and _alike(rise, before[2], RISE_RATIO)
+            and _alike(length, before[0], _CYCLE_RATIO)
+            and _alike(height, before[1], _HEIGHT_RATIO)
+            and _alike(rise, before[2], _RISE_RATIO)
         ):
             self._clear()
             return
@@ -62,7 +64,7 @@ class Shape:
         base += slope * (steepest - foot)
         cycle -= base
         self._cycle += cycle
-        late = LATE_S * self._rate_hz
+        late = _LATE_S * self._rate_hz
         self._late += level(wave, index, steepest + late) - base - slope * late
         self._height += height - slope * rise
         self._length += length
@@ -89,7 +91,9 @@ class Shape:
 
 def harmonic_distortion(cycle: np.ndarray) -> float:
     """Power above the fundamental over power at it (Milkovich 2025), by Parseval's theorem."""
-    fundamental = 2 * (np.dot(cycle, _COS) ** 2 + np.dot(cycle, _SIN) ** 2) / POINTS**2
+    angle = _PHASE * (2 * math.pi)
+    fundamental = np.dot(cycle, np.cos(angle)) ** 2 + np.dot(cycle, np.sin(angle)) ** 2
+    fundamental *= 2 / _POINTS**2
     return max(np.std(cycle) ** 2 / (fundamental + 1e-12) - 1, 0.0)
 
 

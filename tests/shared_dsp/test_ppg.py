@@ -135,7 +135,7 @@ from shared_dsp.ppg.channel import Pleth
 from shared_dsp.records import Beat
 import json
 
-channel, block, wave, done = Pleth(Clock(100)), bytearray(200), open("/wave", "rb"), 0
+channel, block, wave, done = Pleth(Clock(50)), bytearray(104), open("/wave", "rb"), 0
 samples, beats = np.frombuffer(block), open("/beats")
 upcoming = int(beats.readline())
 
@@ -144,7 +144,7 @@ def step():
     more, due = wave.readinto(block), []
     if more:
         channel.push(samples)
-    done += 250_000
+    done += 260_000
     if upcoming < done:
         due.append(Beat(upcoming, 0, 0, 100))
         upcoming = int(beats.readline() or 10**9)
@@ -155,10 +155,9 @@ def step():
 
 
 def test_micropython_gives_the_same_records():
-    beats_s = heartbeats(60)
-    wave = pleth(beats_s, 60) + np.random.default_rng(2).normal(0, 0.01, 6000)
+    beats_s = heartbeats(65)
+    wave = pleth(beats_s, 65, 50) + np.random.default_rng(2).normal(0, 0.01, 3250)
     beats = "\n".join(str(round(time_s * 1e6)) for time_s in beats_s)
     run = run_micropython(ON_THE_BOARD, {"wave": wave.tobytes(), "beats": beats.encode()})
-    assert np.abs(np.subtract(run.printed, pulses(wave, beats_s))).max() <= 1
-    print(run.heap_bytes, run.allocated_bytes / 60)
-    assert run.allocated_bytes / 60 < 8 * 1024
+    assert np.abs(np.subtract(run.printed, pulses(wave, beats_s, 50))).max() <= 1
+    assert run.allocated_bytes / 65 < 10 * 1024

@@ -112,7 +112,9 @@ def command(
         if not as_json:
             if log:
                 print(
-                    f"{outcome['matched']} readings matched a recording, {outcome['unmatched']} did not"
+                    "{matched} readings matched a recording, {unmatched} did not".format_map(
+                        outcome
+                    )
                 )
             calibrate_records.show_summary(person, now, before)
         if send or device:

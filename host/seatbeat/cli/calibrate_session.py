@@ -36,7 +36,10 @@ def run_session(
     unrecorded = Stretch(datetime.now(UTC), synthetic=synthetic)
     taken = list(given) or [_ask("Sit at rest, and take a cuff reading", [])]
     case = cuff.add_case(store, person, unrecorded, taken)
-    recording = store.recording(_rest(device, person, link, taken))
+    number = _rest(device, person, link, taken)
+    if "continues" in store.entry(number).notes:  # that was the backlog of a broken recording
+        number = _rest(device, person, link, taken)
+    recording = store.recording(number)
     stretch, problem = calibration.stretch_of(recording)
     cuff.set_stretch(store, case, stretch)
     for prompt in () if given else _further_prompts(taken):

@@ -125,8 +125,8 @@ def show(validation: "Validation") -> None:
         for result in summary.leading(results):
             print(f"  {printable(summary.sentence(result))}")
         print()
-        if scored := [result for result in results if result.score.n]:
-            print_table(summary.RESULT_COLUMNS, map(summary.result_row, scored))
+        for header, rows in summary.tables(results):
+            print_table(header, rows)
             print()
         for (of, target), comparison in validation.comparisons.items():
             if of == protocol:

@@ -1,4 +1,4 @@
-"""Whether models differ: Kasbekar's two-way ANOVA and Levene test, and pairs with Holm's correction."""
+"""Whether models differ: Kasbekar's ANOVA and Levene test, and pairs with Holm's correction."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations

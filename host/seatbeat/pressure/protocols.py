@@ -70,7 +70,7 @@ def fit(
 
 def _population(samples: list[Sample], spec: Spec, target: str) -> Iterator[Prediction]:
     for known, tested in _subject_splits(samples):
-        model, baseline = fit(known, spec, target), _mean(known, target)
+        model, baseline = fit(known, spec, target), _training_mean(known, target)
         for sample in tested:
             yield _prediction(sample, target, baseline, _answer(model, sample))
 
@@ -83,7 +83,7 @@ def _paper(samples: list[Sample], spec: Spec, target: str) -> Iterator[Predictio
         for i in range(fold, len(samples), FOLDS):
             known, sample = samples[:i] + samples[i + 1 :], samples[i]
             answer = sample.problem or _answer(fit(known, spec, target, tuning), sample)
-            yield _prediction(sample, target, _mean(known, target), answer)
+            yield _prediction(sample, target, _training_mean(known, target), answer)
 
 
 def _personal_tasks(samples: list[Sample]) -> list[Task]:
@@ -177,6 +177,11 @@ def _with(target: str, samples: Sequence[Sample]) -> list[Sample]:
 
 def _sound(samples: Sequence[Sample]) -> list[Case]:
     return [sample.case for sample in samples if not sample.problem]
+
+
+def _training_mean(samples: Sequence[Sample], target: str) -> float:
+    """Of the cases that a model learns from, so that leaving out the others earns it nothing."""
+    return _mean([sample for sample in samples if not sample.problem] or samples, target)
 
 
 def _mean(samples: Sequence[Sample], target: str) -> float:

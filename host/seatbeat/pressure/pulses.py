@@ -1,5 +1,7 @@
 """From Pulse records to the PPG's inputs: PAT, the eight shape features, and three more."""
 
+from statistics import median_low
+
 import numpy as np
 
 from seatbeat.analysis.span import Span
@@ -62,12 +64,12 @@ def _on_one_track(time_s: Floats, pat_ms: Floats, span: Span) -> Floats:
     beats_s = span.beats.time_s
     if not len(known) or len(beats_s) <= PULSES:
         return pat_ms
-    anchor_ms = np.quantile(known[len(known) // 2 :], 0.5, method="nearest")
+    anchor_ms = median_low(known[len(known) // 2 :].tolist())
     astray = np.abs(pat_ms - anchor_ms) > SAME_TRACK_MS
     last_s = beats_s[PULSES - 1 :]
     mean_s = np.convolve(beats_s, np.ones(PULSES) / PULSES, "valid")
 
-    def mean_beat_s(delay_ms: Floats) -> Floats:
+    def mean_beat_s(delay_ms: Floats | float) -> Floats:
         """The mean time of the five beats whose last lies this long before the last pulse."""
         nearest = np.interp(time_s[astray] - delay_ms / 1000, last_s, np.arange(len(last_s)))
         return mean_s[nearest.round().astype(int)]

@@ -11,10 +11,19 @@ from seatbeat.pressure.verdict import verdict
 from seatbeat.wording import MISSING, number
 
 SIGNIFICANT = 0.05
-RESULT_COLUMNS = (
-    "model", "target", "n", "refused", "MAE", "baseline", "ratio", "gain (95%)", "bias", "SD", "R²",
-    "covered", "ISO/BHS/IEEE", "baseline's",
+GAIN_COLUMNS = (
+    "model", "target", "n", "refused", "MAE", "baseline", "ratio", "gain (95%)", "covered",
 )  # fmt: skip
+GRADE_COLUMNS = (
+    "model (baseline)",
+    "target",
+    "bias",
+    "SD",
+    "R²",
+    "ISO 81060-2",
+    "BHS",
+    "IEEE 1708",
+)
 PREDICTION_COLUMNS = (
     "protocol", "model", "features", "target", "subject", "recording", "start_s", "reference",
     "baseline", "estimate", "low", "high", "reason",
@@ -32,23 +41,34 @@ def heading(protocol: str) -> str:
     return f"{protocol}: {PROTOCOLS[protocol]}"
 
 
-def result_row(result: Result) -> tuple[str, ...]:
-    s, own = result.score, result.score.accuracy
+def tables(results: list[Result]) -> list[tuple[tuple[str, ...], list[tuple[str, ...]]]]:
+    """Headers and rows: the gain over the baseline, then the grades of both."""
+    scored = [result for result in results if result.score.n]
+    both = [
+        (GAIN_COLUMNS, list(map(_gain_row, scored))),
+        (GRADE_COLUMNS, list(map(_grade_row, scored))),
+    ]
+    return both if scored else []
+
+
+def _gain_row(result: Result) -> tuple[str, ...]:
+    s = result.score
     interval = "" if s.gain_low is None else f" ({s.gain_low:z.1f} to {s.gain_high:z.1f})"
     return (
         result.spec.label, result.target, str(s.n), str(s.refused),
-        number(own.mae, 1), number(s.baseline.mae, 1), number(s.mae_ratio, 2),
-        MISSING if s.gain is None else f"{s.gain:z.1f}{interval}",
-        number(own.bias, 1), number(own.sd, 1), number(own.r2, 2),
-        MISSING if s.coverage_90 is None else f"{s.coverage_90:.0%}",
-        _grades(own), _grades(s.baseline),
+        number(s.accuracy.mae, 1), number(s.baseline.mae, 1), number(s.mae_ratio, 2),
+        f"{s.gain:z.1f}{interval}", f"{s.coverage_90:.0%}",
     )  # fmt: skip
 
 
-def _grades(accuracy: Accuracy) -> str:
-    if accuracy.iso is None:
-        return MISSING
-    return f"{accuracy.iso.replace(' subjects', '')}/{accuracy.bhs}/{accuracy.ieee}"
+def _grade_row(result: Result) -> tuple[str, ...]:
+    own, baseline = map(_figures, (result.score.accuracy, result.score.baseline))
+    return result.spec.label, result.target, *map("{} ({})".format, own, baseline)
+
+
+def _figures(a: Accuracy) -> tuple[str, ...]:
+    grades = (grade or MISSING for grade in (a.iso, a.bhs, a.ieee))
+    return f"{a.bias:z.1f}", number(a.sd, 1), number(a.r2, 2), *grades
 
 
 def sentence(result: Result) -> str:

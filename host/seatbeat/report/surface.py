@@ -6,11 +6,13 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.window import Window
 from seatbeat.pressure.estimators import ModelEstimator
+from seatbeat.pressure.models.quartic import is_within
 from seatbeat.pressure.models.training import Trained
 from seatbeat.report import page
 
@@ -41,11 +43,16 @@ def model_section(estimator: Estimator, windows: Sequence[Window]) -> Markup:
 def draw_surface(surface: Trained) -> tuple[Figure, Axes]:
     drawing, (panel,) = page.new_figure(height_in=4.6)
     ltm, stm = np.meshgrid(*(np.linspace(*ends, GRID_POINTS) for ends in surface.ranges.values()))
-    mmhg = surface.predict(np.column_stack((ltm.ravel(), stm.ravel()))).reshape(ltm.shape)
-    low, high = np.percentile(mmhg, (2, 98))  # the corners of a quartic run wild
+    grid = np.column_stack((ltm.ravel(), stm.ravel()))
+    mmhg = surface.predict(grid).reshape(ltm.shape)
+    outline = surface.outline
+    inside = slice(None) if outline is None else is_within(outline, grid)
+    low, high = np.percentile(mmhg.ravel()[inside], (1, 99))
     pad = max(0.0, LEAST_SPAN_MMHG - (high - low)) / 2
     levels = MaxNLocator(LEVELS).tick_values(low - pad, high + pad)
     filled = panel.contourf(ltm, stm, mmhg, levels, cmap="viridis", extend="both")
+    if outline is not None:
+        filled.set_clip_path(Polygon(outline, transform=panel.transData))
     drawing.colorbar(filled, ax=panel, label="mmHg")
     panel.use_sticky_edges = False
     panel.set(xlabel="gradient of LTM", ylabel="gradient of STM")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -49,7 +50,7 @@ def _card(results: list[Result]) -> tuple[str, str, str]:
 def _protocol_parts(results: list[Result], validation: Validation) -> Iterator[Markup]:
     leading = summary.leading(results)
     yield from (page.paragraph(summary.sentence(result)) for result in leading)
-    yield page.table(summary.RESULT_COLUMNS, map(summary.result_row, results))
+    yield from (page.table(header, rows) for header, rows in summary.tables(results))
     for (protocol, target), comparison in validation.comparisons.items():
         if protocol == results[0].protocol:
             yield from map(page.paragraph, summary.comparison_lines(target, comparison))
@@ -62,9 +63,9 @@ def _protocol_parts(results: list[Result], validation: Validation) -> Iterator[M
 def _agreement(result: Result) -> Markup:
     _, truth, baseline, mmhg, _ = answered(result.predictions)
     drawing, (errors, levels, changes) = page.new_figure(columns=3)
-    dots = {"s": 14 if len(truth) < 500 else 4, "alpha": 0.6, "linewidths": 0}
+    dots: dict[str, Any] = {"s": 14 if len(truth) < 500 else 4, "alpha": 0.6, "linewidths": 0}
     errors.scatter((mmhg + truth) / 2, mmhg - truth, **dots)
-    bias, sd = np.mean(mmhg - truth), np.std(mmhg - truth, ddof=1)
+    bias, sd = float(np.mean(mmhg - truth)), float(np.std(mmhg - truth, ddof=1))
     for level, style in ((bias, "-"), *((bias + k * AGREEMENT_SDS * sd, "--") for k in (-1, 1))):
         errors.axhline(level, color=page.RED, linestyle=style, linewidth=1)
     errors.set(title="Bland-Altman", xlabel="mean of both, mmHg", ylabel="estimate less reference")
@@ -78,10 +79,10 @@ def _agreement(result: Result) -> Markup:
         xlabel="reference less baseline",
         ylabel="estimate less baseline",
     )
-    refusals = "; ".join(f"{count} as {why}" for why, count in result.score.refusals.items())
+    refusals = "; ".join(f"{why} ({count})" for why, count in result.score.refusals.items())
     caption = (
         f"{result.spec.label}, {result.target}: bias {bias:z.1f} mmHg, dashes at ±1.96 SD. "
-        "Calibration alone fills the middle diagonal; only the right one shows what is added."
+        "A cuff alone can give a good correlation; the right plot shows what the model adds."
     )
     return page.figure(drawing, caption + (f" Refused: {refusals}." if refusals else ""))
 
@@ -102,7 +103,9 @@ def _surface(validation: Validation) -> list[Markup]:
     ltm, stm = ([case.inputs[name] for case in cases] for name in surface.ranges)
     shades = panel.collections[0]
     mmhg = [case.pressures[result.target] for case in cases]
-    panel.scatter(ltm, stm, c=mmhg, cmap=shades.cmap, norm=shades.norm, edgecolors="white")
+    panel.scatter(ltm, stm, c=mmhg, cmap=shades.cmap, edgecolors="white").set_clim(
+        shades.get_clim()
+    )
     caption = (
         f"The surface of {result.target} fitted to all cases, with a ridge of {surface.setting:g}. "
         "Each dot has the colour of its reference: on a true surface it would blend in."

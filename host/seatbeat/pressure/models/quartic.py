@@ -35,4 +35,18 @@ def _predict(c: Coefficients, x: Floats) -> Floats:
     return surface.evaluate([c[name] for name in TERM_NAMES], *x.T)
 
 
+def outline_of(x: Floats) -> Floats:
+    """The corners of the cases' convex hull, anticlockwise. Beyond it a quartic runs wild."""
+    from scipy.spatial import ConvexHull
+
+    # Joggling lets cases that lie on one line have a hull too.
+    return x[ConvexHull(x, qhull_options="QJ").vertices] if len(x) > 3 else x[:1]
+
+
+def is_within(outline: Floats, x: Floats) -> np.ndarray:
+    """Whether each point lies on the outline or to the left of every side of it."""
+    sides, offsets = np.roll(outline, -1, axis=0) - outline, x[:, None] - outline
+    return (sides[:, 0] * offsets[..., 1] - sides[:, 1] * offsets[..., 0] > -1e-9).all(axis=1)
+
+
 SURFACE = Learner((100.0, 10.0, 1.0, 0.1, 0.01, 0.0), _train, _predict)

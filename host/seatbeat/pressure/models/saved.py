@@ -60,6 +60,7 @@ def _described(predictor: Predictor, target: str) -> dict[str, Any]:
         "margin_90_mmhg": predictor.margin_mmhg,
         "setting": predictor.setting,
         "range": predictor.ranges,
+        "outline": None if predictor.outline is None else predictor.outline.tolist(),
         "coefficients": {k: np.asarray(v).tolist() for k, v in predictor.coefficients.items()},
     }
 
@@ -133,7 +134,10 @@ def _predictor(model: str, target: str, described: dict[str, Any]) -> Predictor:
     if model == "surface" and given.keys() != set(TERM_NAMES):
         raise SeatbeatError(f"a surface has 15 coefficients; name them {', '.join(TERM_NAMES)}")
     coefficients = {name: _numbers(name, value) for name, value in given.items()}
-    trained = Trained(model, ranges, coefficients, margin_mmhg)
+    outline = described.get("outline") if model == "surface" else None
+    if outline is not None:
+        outline = _numbers("outline", outline).reshape(-1, 2)
+    trained = Trained(model, ranges, coefficients, margin_mmhg, outline=outline)
     with np.errstate(all="raise", under="ignore"):  # a trial shows whether the arrays fit together
         if trained.predict(np.array(list(ranges.values())).T).shape != (2,):
             raise ValueError

@@ -53,7 +53,7 @@ class Spec(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.model} ({self.features})" if self.features else self.model
+        return f"{self.model}/{self.features}" if self.features else self.model
 
 
 class TooFewError(SeatbeatError):
@@ -69,6 +69,7 @@ class Trained:
     coefficients: Coefficients
     margin_mmhg: float = math.nan
     setting: float | None = None
+    outline: Floats | None = None  # of a surface's cases, anticlockwise
 
     def predict(self, x: Floats) -> Floats:
         return LEARNERS[self.model].predict(self.coefficients, x)
@@ -84,7 +85,10 @@ class Trained:
                     f"{low:.3g} to {high:.3g}"
                 )
         # Every input may be in range and their combination still far from any fitted case.
-        if not DBP_MMHG[0] <= self.guess(Case(inputs)).mmhg <= SBP_MMHG[1]:
+        x = _matrix([Case(inputs)], self.ranges)
+        if self.outline is not None and not quartic.is_within(self.outline, x)[0]:
+            return "the gradients are outside the fitted range"
+        if not DBP_MMHG[0] <= self.predict(x)[0] <= SBP_MMHG[1]:
             return "the model gives an impossible pressure here, away from its cases"
         return None
 
@@ -100,7 +104,7 @@ class Tuning(NamedTuple):
 
 
 def tune(spec: Spec, cases: Sequence[Case], target: str) -> Tuning:
-    """Choose the setting whose errors on held-out subjects are least."""
+    """Choose the setting by its errors on held-out subjects."""
     inputs = _shared_inputs(spec, cases)
     usable = _having(inputs, cases)
     if len(usable) < LEAST_CASES or len({case.subject for case in usable}) < LEAST_SUBJECTS:
@@ -116,7 +120,7 @@ def tune(spec: Spec, cases: Sequence[Case], target: str) -> Tuning:
     trials = {setting: found for setting, found in trials.items() if np.isfinite(found).any()}
     if not trials:
         raise TooFewError(f"the cases are too few or too unlike to train {spec.label}; add more")
-    best = min(trials, key=lambda setting: np.nanmean(np.abs(trials[setting] - y)))
+    best = _cautious({setting: np.abs(found - y) for setting, found in trials.items()})
     known = np.flatnonzero(np.isfinite(trials[best]))
     held_out = [(usable[i], float(trials[best][i])) for i in known]
     return Tuning(spec._replace(setting=best), inputs, held_out, margin((trials[best] - y)[known]))
@@ -129,7 +133,9 @@ def train(tuning: Tuning, cases: Sequence[Case], target: str) -> Trained:
     x, y = _matrix(usable, tuning.inputs), np.array([case.pressures[target] for case in usable])
     bounds = zip(x.min(axis=0).tolist(), x.max(axis=0).tolist(), strict=True)
     ranges = dict(zip(tuning.inputs, bounds, strict=True))
-    return Trained(model, ranges, LEARNERS[model].train(x, y, setting), tuning.margin_mmhg, setting)
+    coefficients = LEARNERS[model].train(x, y, setting)
+    outline = quartic.outline_of(x) if model == "surface" else None
+    return Trained(model, ranges, coefficients, tuning.margin_mmhg, setting, outline)
 
 
 def margin(errors: Floats) -> float:
@@ -149,17 +155,26 @@ def subject_folds(cases: Sequence[Case], count: int) -> dict[str, int]:
 
 
 def _held_out(model: str, setting: float, x: Floats, y: Floats, folds: Floats) -> Floats:
-    """Each case's estimate from the other folds; NaN outside their range, as it would be refused."""
+    """Each case's estimate from the other folds; NaN outside their range, where it is refused."""
     learner, estimates = LEARNERS[model], np.full(len(y), np.nan)
     for fold in np.unique(folds):
         known = folds != fold
         inside = ~known & ((x[known].min(axis=0) <= x) & (x <= x[known].max(axis=0))).all(axis=1)
+        if model == "surface":
+            inside &= quartic.is_within(quartic.outline_of(x[known]), x)
         try:
             coefficients = learner.train(x[known], y[known], setting)
         except KernelError:  # a surface without a ridge, on too few cases
             return np.full(len(y), np.nan)
         estimates[inside] = learner.predict(coefficients, x[inside])
     return estimates
+
+
+def _cautious(errors: dict[float, Floats]) -> float:
+    """The first, most cautious setting that is within one standard error of the best."""
+    least = min(errors.values(), key=np.nanmean)
+    excess = {setting: (each - least)[np.isfinite(least)] for setting, each in errors.items()}
+    return next(setting for setting, e in excess.items() if e.mean() <= e.std() / len(e) ** 0.5)
 
 
 def _shared_inputs(spec: Spec, cases: Sequence[Case]) -> tuple[str, ...]:
