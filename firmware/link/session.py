@@ -63,10 +63,9 @@ class Session:
 
     def offer(self, kind: int, head: bytes, data: bytes) -> bool:
         """Send a waveform frame if that cannot hold up the features."""
-        behind = (
-            self.streams & messages.WANT_FEATURES and self._next_batch < self._links.backlog.end
-        )
-        if behind or self._in_flight + len(data) > _WAVEFORM_WINDOW_BYTES:
+        behind = self._next_batch < self._links.backlog.end
+        full = self._in_flight + len(data) > _WAVEFORM_WINDOW_BYTES
+        if full or (behind and self.streams & messages.WANT_FEATURES):
             return False
         self._send(kind, head, data)
         return True
@@ -121,13 +120,12 @@ class Session:
 
     def _stream(self, now_us: int) -> None:
         links, backlog = self._links, self._links.backlog
+        taker = links.wanted(messages.WANT_FEATURES)
         if now_us >= self._status_due_us:
             self._status_due_us = now_us + _STATUS_US
-            busy = not self.streams & messages.WANT_FEATURES and links.wanted(
-                messages.WANT_FEATURES
-            )
+            busy = taker is not None and taker is not self
             self._send(messages.STATUS, links.status(busy, self._reader.damaged + self._refused))
-        if not self.streams & messages.WANT_FEATURES:
+        if taker is not self:
             return
         number = max(self._next_batch, backlog.oldest)
         if number == backlog.end:

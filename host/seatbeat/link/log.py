@@ -36,12 +36,13 @@ class Log:
         device = self._device
         started = datetime.now(UTC) - timedelta(microseconds=now_us)
         self.set_time(now_us)
+        name = device.name.encode(errors="replace").decode()  # a path need not be valid Unicode
         self.recording = self.store.create_recording(
-            started, device.name, self._person, device.synthetic, notes
+            started, name, self._person, device.synthetic, notes
         )
         crash = notes.get("crash")
         self.listener.started(
-            Started(self.recording, started, device.name, device.synthetic, device.runtime, crash)
+            Started(self.recording, started, name, device.synthetic, device.runtime, crash)
         )
 
     def set_time(self, now_us: int) -> None:

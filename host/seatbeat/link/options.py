@@ -7,6 +7,7 @@ from seatbeat.errors import SeatbeatError
 
 VIAS = ("pipe", "serial", "ble")
 MAX_SECONDS = 7 * 24 * 3600
+MAX_NAME = 200
 MIN_SPEED = 0.25  # a slower board would seem silent
 
 
@@ -41,3 +42,6 @@ class RecordOptions:
                 f"--seconds must be above 0 and at most {MAX_SECONDS}; "
                 "leave it out to record until Ctrl-C"
             )
+        name = self.person
+        if name is not None and not (name.strip() and name.isprintable() and len(name) <= MAX_NAME):
+            raise SeatbeatError(f"--person must be 1 to {MAX_NAME} printable characters")

@@ -116,6 +116,7 @@ def test_a_chip_that_comes_off_is_noticed_though_the_link_is_fine():
         (lambda: LinkOptions(speed=0), "1 is real time"),
         (lambda: RecordOptions(seconds=float("nan")), "--seconds must be"),
         (lambda: RecordOptions(seconds=1e9), "--seconds must be"),
+        (lambda: RecordOptions(person="Zo\udceb"), "--person must be"),
         (lambda: change_settings("virtual", {"gain": 2}), "no setting 'gain'; choose name,"),
         (lambda: change_settings("virtual", {"mains_hz": 55}), "give 50 or 60"),
         (lambda: change_settings("virtual", {"bf_curve": [1, 1, 1]}), "within 5 to 30 Hz"),
