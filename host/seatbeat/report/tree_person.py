@@ -39,9 +39,12 @@ def write_measured(
     write_report(path, f"{recording.name}: HD and AI of {channel.name}", parts, recording.synthetic)
 
 
-def write_fit(path: Path, title: str, fit: Fit, evidence: Waveform | Cuff, synthetic: bool) -> None:
+def write_fit(
+    path: Path, subject: str, fit: Fit, evidence: Waveform | Cuff, synthetic: bool
+) -> None:
     parts = [
         cards(fit_summary.fit_headlines(fit)),
+        paragraph(subject),
         section("What the data cannot determine", *map(paragraph, fit_summary.caveats(fit))),
         section(
             "The fit",
@@ -49,7 +52,7 @@ def write_fit(path: Path, title: str, fit: Fit, evidence: Waveform | Cuff, synth
             figure(_fitted_waves(fit), fit_summary.misfit_sentence(fit, evidence)),
         ),
     ]
-    write_report(path, title, parts, synthetic)
+    write_report(path, "An arterial tree fitted to a person", parts, synthetic)
 
 
 def _beats(beats: Beats) -> Markup:

@@ -25,6 +25,7 @@ from seatbeat.tree.population import PAIRS, PUBLISHED, Population
 from seatbeat.tree.sensitivity import FACTORS, PARAMETER_LABELS, Sweep
 
 INDEX_AXES = {"hd": "HD", "ai_percent": "AI, %", "pwv_m_s": "PWV, m/s"}
+SHOWN_MMHG = (0, 350)  # a quarter of the radius gives thousands, which would flatten the rest
 GROUP_TITLES = {"all": "All trees", "soft": "Softer half", "stiff": "Stiffer half"}
 
 
@@ -69,6 +70,7 @@ def _waveforms(model: Model, sweeps: list[Sweep]) -> Markup:
         for factor, wave, colour in zip(FACTORS, sweep.pressures_mmhg, colours, strict=True):
             panel.plot(sample_times_s(model.inflow.period_s), wave, c=colour, label=f"{factor:.0%}")
         panel.set(title=PARAMETER_LABELS[sweep.parameter], xlabel="s", ylabel="mmHg")
+        panel.set_ylim(*np.clip(panel.get_ylim(), *SHOWN_MMHG))
     drawing.legend(handles=panels[0].lines, loc="outside lower center", ncols=7, frameon=False)
     return figure(drawing, "The paper's figure 5: pressure at the root, one parameter at a time.")
 

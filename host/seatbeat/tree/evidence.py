@@ -65,8 +65,8 @@ class Evidence(Protocol):
     def at_site(self, circulation: Circulation, trial: Trial) -> tuple[Floats, Floats]:
         """One period of the measured pressure, NaN if there is none, and of one tree's."""
 
-    def central(self, circulation: Circulation, trial: Trial) -> Complexes:
-        """The pressure at the root, for each tree."""
+    def central(self, circulation: Circulation, trial: Trial, observed: Floats) -> Complexes:
+        """The pressure at the root, for each tree and the observations it was fitted to."""
 
 
 class Waveform:
@@ -104,14 +104,15 @@ class Waveform:
         fitted = self.aligned(circulation.pressure(trial, self.site))
         return samples(self.amplitudes), samples(fitted[0])
 
-    def central(self, circulation: Circulation, trial: Trial) -> Complexes:
+    def central(self, circulation: Circulation, trial: Trial, observed: Floats) -> Complexes:
         """Each tree's own, plus what it fails to explain, carried back to the root.
 
         That part is never amplified: where a tree damps a harmonic, undoing it would blow up noise.
         """
         root, there = (circulation.pressure(trial, site) for site in (ROOT, self.site))
         back, explained = root / there, self.aligned(there)
-        return back * (explained + (self.amplitudes - explained) / np.maximum(np.abs(back), 1))
+        measured = np.hstack((_as_amplitudes(observed), explained[:, FITTED_HARMONICS + 1 :]))
+        return back * (explained + (measured - explained) / np.maximum(np.abs(back), 1))
 
     def aligned(self, waves: Complexes) -> Complexes:
         """Each wave shifted to lie closest to the measured one."""
@@ -166,7 +167,7 @@ class Cuff:
         fitted = samples(circulation.pressure(trial, self.site)[0])
         return np.full_like(fitted, np.nan), fitted
 
-    def central(self, circulation: Circulation, trial: Trial) -> Complexes:
+    def central(self, circulation: Circulation, trial: Trial, observed: Floats) -> Complexes:
         return circulation.pressure(trial, ROOT)
 
 
@@ -174,3 +175,8 @@ def _as_reals(amplitudes: Complexes) -> Floats:
     """Rows whose sum of squares is the wave's mean square."""
     harmonics = amplitudes[:, 1:] / np.sqrt(2)
     return np.column_stack((amplitudes[:, 0].real, harmonics.real, harmonics.imag))
+
+
+def _as_amplitudes(reals: Floats) -> Complexes:
+    real, imaginary = np.hsplit(np.sqrt(2) * reals[:, 1:], 2)
+    return np.column_stack((reals[:, 0], real + 1j * imaginary))

@@ -70,13 +70,14 @@ def fit(circulation: Circulation, evidence: Evidence, stroke_volume_known: bool 
     best = problem.best(evidence.errors(None))
     errors = evidence.errors(problem.predict(best)[0] - evidence.observed)
     best = problem.best(errors)
-    logs = np.vstack((best, problem.refits(best, errors)))
+    logs, observed = problem.refits(best, errors)
 
     predicted = problem.predict(best)[0]
     damped = _damping(circulation, evidence, problem.trial(logs)) > WORST_DAMPING
     reason = UNEXPLAINED if evidence.rules_out(predicted) else DAMPED if damped[0] else None
-    trial = problem.trial(logs if reason else logs[~damped])
-    central = samples(evidence.central(circulation, trial))
+    kept = ~damped | bool(reason)
+    trial = problem.trial(logs[kept])
+    central = samples(evidence.central(circulation, trial, observed[kept]))
     found = {
         name: _estimate(values)
         for name, values in _quantities(circulation.model, trial, central).items()
@@ -101,13 +102,16 @@ def _curves(
     if central is None:
         central = np.full((1, len(fitted)), np.nan)
     low, high = np.quantile(central, INTERVAL, axis=0)
-    return {
-        "time_s": sample_times_s(circulation.model.inflow.period_s),
+    waves = {
         "measured_mmhg": measured,
         "fitted_mmhg": fitted,
         "central_mmhg": central[0],
         "central_low_mmhg": low,
         "central_high_mmhg": high,
+    }
+    foot = central[0].argmin()  # which comes before the site's; 0 if there is none
+    return {"time_s": sample_times_s(circulation.model.inflow.period_s)} | {
+        name: np.roll(wave, -foot) for name, wave in waves.items()
     }
 
 
@@ -167,12 +171,14 @@ class _Problem:
         logs, costs = self._solve(starts, observed, np.zeros_like(starts), errors)
         return logs[[costs.argmin()]]
 
-    def refits(self, best: Floats, errors: Floats) -> Floats:
+    def refits(self, best: Floats, errors: Floats) -> tuple[Floats, Floats]:
+        """The best row and then each refit's, and the observations behind each."""
         generator = np.random.default_rng(0)  # the same input gives the same intervals
         observed = generator.normal(self._evidence.observed, errors, (REFITS, len(errors)))
         centres = generator.normal(0, self._sd, (REFITS, len(self._sd)))
         starts = np.where(np.isin(self._names, self.held), centres, best)
-        return self._solve(starts, observed, centres, errors)[0]
+        logs, _ = self._solve(starts, observed, centres, errors)
+        return np.vstack((best, logs)), np.vstack((self._evidence.observed, observed))
 
     def _solve(
         self, starts: Floats, observed: Floats, centres: Floats, errors: Floats

@@ -65,7 +65,7 @@ def caveats(fit: Fit) -> list[str]:
     )
     if "stroke_volume" not in fit.assumed:
         lines.append(
-            "Pressure shows only flow times resistance; --stroke-volume would separate them."
+            "Mean pressure is flow times resistance; give --stroke-volume to tell them apart."
         )
     lines.append(
         "The intervals hold within the model, and are untested against an aortic catheter."

@@ -23,6 +23,7 @@ FOOT_SHARE = 0.05  # of the upstroke's own slope
 LONGEST_RISE_S = 0.6  # from the foot to the steepest point
 
 WORST_DRIFT = 0.6  # from foot to foot, as a share of the height
+TALLEST = 1.7  # times the median height; a flushed line or a knock is taller
 LEAST_LIKENESS = 0.9  # correlation with the block's median beat
 LEAST_ALIKE, LEAST_ALIKE_SHARE = 3, 0.4  # fewer such beats in a block are chance
 
@@ -111,7 +112,9 @@ def _alike(cycles: Floats, period_s: Floats) -> NDArray[np.bool_]:
     at = np.arange(PULSE_SAMPLES) * (np.median(period_s) / period_s[:, None])
     nearest = np.minimum(at, PULSE_SAMPLES - 1).astype(int)
     shapes = _standardised(np.take_along_axis(cycles, nearest, axis=1))
+    heights = np.ptp(cycles, axis=1)
     alike = shapes @ _standardised(np.median(shapes, axis=0)) > LEAST_LIKENESS
+    alike &= heights < TALLEST * np.median(heights)
     return alike & (alike.sum() >= max(LEAST_ALIKE, LEAST_ALIKE_SHARE * len(alike)))
 
 

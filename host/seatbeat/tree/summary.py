@@ -32,8 +32,8 @@ def index_headlines(found: dict[str, float], site: str) -> list[Headline]:
     ai, pwv = found["ai_percent"], found["pwv_m_s"]
     return [
         (
-            "Pressure",
-            f"{found['sbp_mmhg']:.1f}/{found['dbp_mmhg']:.1f} mmHg",
+            "Pressure, mmHg",
+            f"{found['sbp_mmhg']:.1f}/{found['dbp_mmhg']:.1f}",
             f"mean {found['map_mmhg']:.1f}, at {site}",
         ),
         ("HD", f"{found['hd']:.4f}", "harmonic distortion"),
