@@ -1,18 +1,20 @@
 """The Python API, on which the commands of the same names are built."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from seatbeat.analysis.alerts import Limits
+from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.result import Analysis, analyze_records
 from seatbeat.analysis.span import History
 from seatbeat.features import ALL_KINDS, extract, find_beats
 from seatbeat.files import ReadOptions
 from seatbeat.pressure import choose_estimator
-from seatbeat.recording import Floats, Record, Source
+from seatbeat.recording import Floats, Record, Recording, Source
 from seatbeat.sources import RecordingName, open_recording
 from seatbeat.store import Store
 from shared_dsp.clock import US_PER_S
@@ -47,6 +49,17 @@ def analyze(
     estimator = choose_estimator(opened.started, person, Path(model) if model else None)
     with Store() as store:
         limits = Limits.from_dict(store.person_setting(person, "limits"))
+    analysis = analyze_with(opened, estimator, limits, source, Path(report) if report else None)
+    return replace(analysis, recording=str(recording))
+
+
+def analyze_with(
+    opened: Recording,
+    estimator: Estimator,
+    limits: Limits,
+    source: Source | None,
+    report: Path | None,
+) -> Analysis:
     batches = extract(opened, (source, "ppg") if source else ALL_KINDS)
     if report is None:
         return analyze_records(opened, batches, estimator, limits)
@@ -55,7 +68,7 @@ def analyze(
 
     history = History()
     analysis = analyze_records(opened, _kept_in(history, batches), estimator, limits)
-    write_drive_report(Path(report), opened, analysis, history, estimator)
+    write_drive_report(report, opened, analysis, history, estimator)
     return analysis
 
 

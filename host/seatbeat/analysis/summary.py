@@ -78,7 +78,8 @@ def _rate(windows: list[Window]) -> Headline:
     rates = [window.heart_rate_bpm for window in windows if window.heart_rate_bpm]
     if not rates:
         return "Heart rate", "none", "no heartbeats were found"
-    notes = [f"windows range over {min(rates):.0f}-{max(rates):.0f}"] if len(rates) > 1 else []
+    low, high = round(min(rates)), round(max(rates))
+    notes = [f"windows range over {low}-{high}"] if low < high else []
     if rmssd_ms := [window.rmssd_ms for window in windows if window.rmssd_ms is not None]:
         notes.append(f"RMSSD {median(rmssd_ms):.0f} ms")
     return "Heart rate", f"{median(rates):.0f} /min", "; ".join(notes)

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from seatbeat.errors import SeatbeatError
 from seatbeat.home import replacing
 
 # Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
@@ -19,6 +20,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
 )  # fmt: skip
 FULL_WIDTH_IN = 10.0
 FIGURE_DPI = 130
+LONG_NOTE = 100  # characters; its card gets a row of its own
 
 _PAGE = Markup("""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -32,6 +34,8 @@ _SYNTHETIC = Markup('<p class="synthetic">Synthetic data: this is no evidence of
 
 def write_report(path: Path, title: str, parts: Iterable[Markup], synthetic: bool = False) -> None:
     """Write `parts`, the answer first, as one file that needs nothing else to open."""
+    if path.suffix.lower() not in (".html", ".htm"):  # lest a slip replace a recording
+        raise SeatbeatError(f"a report is a web page, and {path} is not; end its name in .html")
     page = _PAGE.format(
         title=title,
         style=Markup(files("seatbeat.report").joinpath("page.css").read_text("utf-8")),
@@ -52,8 +56,9 @@ def paragraph(text: str) -> Markup:
 
 def cards(items: Iterable[tuple[str, str, str]]) -> Markup:
     """Headline figures, each a label, a value and a note."""
-    card = Markup("<div><dt>{}</dt><dd><b>{}</b><small>{}</small></dd></div>")
-    return Markup('<dl class="cards">{}</dl>').format(Markup().join(card.format(*i) for i in items))
+    card = Markup('<div class="{}"><dt>{}</dt><dd><b>{}</b><small>{}</small></dd></div>')
+    drawn = (card.format("wide" if len(item[2]) > LONG_NOTE else "", *item) for item in items)
+    return Markup('<dl class="cards">{}</dl>').format(Markup().join(drawn))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
@@ -82,5 +87,15 @@ def figure(drawing: Figure, caption: str) -> Markup:
     image = io.BytesIO()
     drawing.savefig(image, format="png", dpi=FIGURE_DPI)
     return Markup(
-        '<figure><img alt="{0}" src="data:image/png;base64,{1}"><figcaption>{0}</figcaption></figure>'
+        '<figure><img alt="{0}" src="data:image/png;base64,{1}">'
+        "<figcaption>{0}</figcaption></figure>"
     ).format(caption, base64.b64encode(image.getvalue()).decode())
+
+
+def legend_above(axes: Axes) -> None:
+    """A one-row legend that covers no data, if anything has a label."""
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderpad=0,
+            fontsize="small", markerscale=2,
+        )  # fmt: skip
