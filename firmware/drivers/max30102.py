@@ -61,9 +61,10 @@ class Max30102:
     def read(self, samples: np.ndarray, start: int) -> int:
         """Drain the FIFO into `samples[start:]`, upright: blood dims the light. Gives how many."""
         count, fifo = self.waiting(), self._fifo
+        into = memoryview(samples)  # ulab allocates 300 B to set one element
         if count:
             self._bus.readfrom_mem_into(_ADDRESS, _FIFO_DATA, fifo[: count * _SAMPLE_BYTES])
         for i in range(count):
             at = i * _SAMPLE_BYTES + 3
-            samples[start + i] = ~(fifo[at] << 16 | fifo[at + 1] << 8 | fifo[at + 2]) & _FULL_SCALE
+            into[start + i] = ~(fifo[at] << 16 | fifo[at + 1] << 8 | fifo[at + 2]) & _FULL_SCALE
         return count

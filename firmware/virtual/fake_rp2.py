@@ -91,7 +91,7 @@ class DMA:
         size = 1 << field["ring_size"]
         if not field["ring_sel"] or addressof(write) % size or len(write) < size:
             raise ModelError("the DMA would write outside its buffer")
-        self.ring = np.frombuffer(write, dtype=np.uint8)[:size]
+        self._ring = np.frombuffer(write, dtype=np.uint8)[:size]
         self._at = 0
         self.ctrl, self.count, self._reload = ctrl, count, count & _COUNT_MASK
         self.active(trigger)
@@ -120,10 +120,10 @@ class DMA:
             self.count = mode << 28 | (left + self._reload if left <= 0 and mode else left)
         while start < stop:
             at = self._at
-            end = min(stop, start + (len(self.ring) - at) // size)
+            end = min(stop, start + (len(self._ring) - at) // size)
             to = at + (end - start) * size
             for i, place in enumerate(layout):
                 if place is not None:
                     source = frames[start * FRAME_BYTES + place : end * FRAME_BYTES : FRAME_BYTES]
-                    self.ring[at + i : to : size] = source
-            self._at, start = to % len(self.ring), end
+                    self._ring[at + i : to : size] = source
+            self._at, start = to % len(self._ring), end

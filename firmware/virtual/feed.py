@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-SLOTS = 24  # chunks held, each about a second long
+SLOTS = 20  # chunks held, each about a second long
 
 
 class Feed:

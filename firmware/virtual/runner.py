@@ -3,8 +3,6 @@
 import gc
 import sys
 
-from shared_dsp.arrays import np
-
 from . import Reset, fake_machine, fake_rp2, fake_system
 from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
 from .radio import uuid_bytes
@@ -15,7 +13,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _BOOT_US = 200_000  # MicroPython's own start
-_LARGEST_RING_BYTES = 1 << 15
 
 
 def load_firmware() -> "Any":
@@ -53,7 +50,6 @@ class Runner:
         self.boots = self.heap_bytes = self.allocated_bytes = 0
         self._end = divmod(duration_us, 1_000_000)
         self._loop: Any = None
-        self._hidden = np.zeros(_LARGEST_RING_BYTES)
         self._empty_heap: int | None = None
 
     def state(self) -> dict:
@@ -122,19 +118,8 @@ class Runner:
     def files(self) -> dict:
         return self.world.flash.files
 
-    def hide_samples(self) -> None:
-        """The collector takes samples for addresses in this runtime's heap, and so keeps garbage.
-
-        Until `memory` they wait as floats, which it does not mistake.
-        """
-        if dma := self.world.armed_dma:
-            self._hidden[: len(dma.ring)] = dma.ring
-            dma.ring[:] = 0
-
     def memory(self, metering: bool) -> tuple:
-        """After `hide_samples`: the firmware's live heap, and its allocation while `metering`."""
-        if dma := self.world.armed_dma:
-            dma.ring[:] = self._hidden[: len(dma.ring)]
+        """The firmware's live heap, and what it has allocated while `metering`."""
         self.world.metering = metering and ON_MICROPYTHON
         return self.heap_bytes, self.allocated_bytes
 

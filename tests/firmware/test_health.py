@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from seatbeat.synthetic import Episode
@@ -29,7 +31,7 @@ def flashes_in_two_seconds(board):
     for _ in range(41):
         board.step(0)
         levels.append(board.world.levels.get("LED", 0))
-    return sum(now > before for before, now in zip(levels, levels[1:], strict=False))
+    return sum(now > before for before, now in pairwise(levels))
 
 
 def test_the_led_tells_sampling_from_leads_off_from_a_fault():

@@ -152,7 +152,6 @@ class VirtualBoard:
 
     def memory(self, metering: bool = True) -> Memory:
         """Allocation is counted, at some cost in speed, until a call without `metering`."""
-        self._call("hide_samples")
         return Memory(*self._call("memory", metering))
 
     def _connect(self) -> Process:

@@ -9,7 +9,12 @@ const { loadMicroPython } = await import(pathToFileURL(join(build, "micropython.
 const python = await loadMicroPython({
   url: join(build, "micropython-ulab.wasm"),
   stdout: console.error,
+  heapsize: 1 << 14,
 });
+
+// The collector takes any word that looks like an address in the heap for one. This block is never
+// touched; it makes the heap grow where a Pico's is, and not among the values of samples.
+python._module._malloc(0x20000000);
 
 // The build sees only a file system in memory.
 function copy(folder, target) {

@@ -54,8 +54,8 @@ def test_after_a_restart_board_time_starts_again_and_the_recording_plays_on():
 
 
 def test_a_recording_without_a_waveform_is_refused():
-    with pytest.raises(SeatbeatError, match="rr.txt has no ECG or microphone"):
-        VirtualBoard(Recording("rr.txt", 60), CPYTHON)
+    with pytest.raises(SeatbeatError, match="rr has no ECG or microphone"):
+        VirtualBoard(Recording("rr", 60), CPYTHON)
 
 
 def test_a_runtime_that_dies_is_one_line_and_leaves_nothing_behind(tmp_path, monkeypatch):
