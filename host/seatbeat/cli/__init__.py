@@ -28,10 +28,16 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     for name in names:
         command = import_module(f"seatbeat.cli.{name}").command
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            bare = command.registered_callback and command.registered_callback.callback
+            app.add_typer(command, name=name, short_help=_first_line(bare))
         else:
-            app.command(name)(command)
+            app.command(name, short_help=_first_line(command))(command)
     return app
+
+
+def _first_line(function: object) -> str:
+    """Given as the short help it is wrapped, where the parser's own choice would be cut."""
+    return (function.__doc__ or "").partition("\n")[0]
 
 
 def _top() -> None:
