@@ -24,6 +24,7 @@ LONGEST_RISE_S = 0.6  # from the foot to the steepest point
 
 WORST_DRIFT = 0.6  # from foot to foot, as a share of the height
 TALLEST = 1.7  # times the median height; a flushed line or a knock is taller
+WORST_LATE_RISE = 0.2  # of the height, after the median period: more is a beat that was missed
 LEAST_LIKENESS = 0.9  # correlation with the block's median beat
 LEAST_ALIKE, LEAST_ALIKE_SHARE = 3, 0.4  # fewer such beats in a block are chance
 
@@ -68,8 +69,7 @@ def _between(channel: Channel, start_s: float, stop_s: float) -> Pulses:
     level = (cycles - drift * np.linspace(-0.5, 0.5, PULSE_SAMPLES + 1))[:, :-1]
     amplitudes = np.fft.rfft(level)[:, : HARMONICS + 1] * (2 / PULSE_SAMPLES)
     amplitudes[:, 0] /= 2
-    clean = (np.abs(drift[:, 0]) < WORST_DRIFT * np.ptp(level, axis=1)) & _alike(level, periods)
-    return Pulses(starts, periods, amplitudes, clean)
+    return Pulses(starts, periods, amplitudes, _clean(cycles, level, periods))
 
 
 def _stretches(channel: Channel, start_s: float, stop_s: float) -> Iterator[tuple[int, Floats]]:
@@ -104,18 +104,26 @@ def _feet(wave: Floats, rate_hz: float) -> Floats:
     return np.array(feet)
 
 
-def _alike(cycles: Floats, period_s: Floats) -> NDArray[np.bool_]:
-    """Which beats resemble the median one."""
+def _clean(cycles: Floats, level: Floats, period_s: Floats) -> NDArray[np.bool_]:
+    """Which cycles are one beat, and like the median one. `level` is them without their drift."""
     if len(cycles) < LEAST_ALIKE:
         return np.zeros(len(cycles), bool)
-    # On one axis in seconds, because systole keeps its length when the rhythm is irregular.
-    at = np.arange(PULSE_SAMPLES) * (np.median(period_s) / period_s[:, None])
-    nearest = np.minimum(at, PULSE_SAMPLES - 1).astype(int)
-    shapes = _standardised(np.take_along_axis(cycles, nearest, axis=1))
-    heights = np.ptp(cycles, axis=1)
-    alike = shapes @ _standardised(np.median(shapes, axis=0)) > LEAST_LIKENESS
-    alike &= heights < TALLEST * np.median(heights)
-    return alike & (alike.sum() >= max(LEAST_ALIKE, LEAST_ALIKE_SHARE * len(alike)))
+    heights = np.ptp(level, axis=1)
+    usual = (np.median(period_s) / period_s)[:, None]  # the median period, in each one's own
+    late = np.linspace(0, 1, PULSE_SAMPLES + 1) > usual
+    tails = np.where(late, cycles, cycles.max())
+    rises = np.where(late, tails - np.minimum.accumulate(tails, axis=1), 0).max(axis=1)
+
+    # Shapes are compared in seconds, because systole keeps its length in an irregular rhythm.
+    at = np.minimum(np.arange(PULSE_SAMPLES) * usual, PULSE_SAMPLES - 1).astype(int)
+    shapes = _standardised(np.take_along_axis(level, at, axis=1))
+    clean = (
+        (shapes @ _standardised(np.median(shapes, axis=0)) > LEAST_LIKENESS)
+        & (heights < TALLEST * np.median(heights))
+        & (np.abs(cycles[:, -1] - cycles[:, 0]) < WORST_DRIFT * heights)
+        & (rises < WORST_LATE_RISE * heights)
+    )
+    return clean & (clean.sum() >= max(LEAST_ALIKE, LEAST_ALIKE_SHARE * len(clean)))
 
 
 def _standardised(shapes: Floats) -> Floats:

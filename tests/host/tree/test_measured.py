@@ -49,6 +49,13 @@ def test_no_beat_spans_a_gap_and_a_flush_gets_no_indices():
     assert clean == pytest.approx(np.full(len(clean), 0.1424), rel=0.1)
 
 
+def test_a_beat_too_weak_to_be_found_does_not_join_the_one_before():
+    wave = model_wave(80, 125)
+    wave[2560:2690] = 52 + 0.3 * (wave[2560:2690] - 52)
+    beats = measure(channel_of(wave, 250))
+    assert np.isnan(beats.hd[beats.period_s > 0.9]).tolist() == [True]
+
+
 @pytest.mark.parametrize("kind", ["white", "wandering", "flat", "missing", "short"])
 def test_no_pulse_is_no_result(kind):
     noise = np.random.default_rng(0).normal(size=125 * 190)
