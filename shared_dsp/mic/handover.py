@@ -2,17 +2,19 @@
 
 from ..arrays import const
 from ..clock import US_PER_S
-from ..records import ABSENT, AFTER_GAP, GOOD, OFF, Beat, Contact
+from ..records import ABSENT, AFTER_GAP, GOOD, NOISY, OFF, Beat, Contact
 
 _SAME_BEAT_US = const(250_000)  # two channels' beats this close are one
 _TWIN_US = const(100_000)  # and this close, they confirm each other
 _SURE_QUALITY = const(50)
+_DOUBT_S = const(6)  # noise can pass for beats, so the ECG is doubted for this long after it
+_CLEAR_QUALITY = const(85)  # unless it shows a beat this clear
 
 
 class Handover:
     """Decides second by second, in the same way however the input is cut up.
 
-    Where the ECG is not good, a beat that the microphone confirms keeps the ECG's time. Where
+    Where the ECG is not trusted, a beat that the microphone confirms keeps the ECG's time. Where
     neither channel is good, the ECG's beats stand. The first beat after a change of source has
     `AFTER_GAP`, as the two channels do not place a beat alike.
     """
@@ -21,10 +23,11 @@ class Handover:
         self._has_ecg = has_ecg
         self._ecg: list = []
         self._mic: list = []
-        self._ecg_seconds: list = []  # from the first second that has no Contact yet
-        self._mic_states = [OFF]  # from the second before that
+        self._ecg_seconds: list = []  # (end_us, state, trusted) of those that have no Contact yet
+        self._mic_states = [OFF]  # from the second before the first of those
         self._done = 0  # how many of the ECG's seconds have given their beats
         self._sure_us = 0  # after a good second, the end of the next
+        self._doubt_s = 0
         self._last: Beat | None = None
         self._dropped = [False, False]  # by source: a beat was left out since its last one
 
@@ -44,7 +47,8 @@ class Handover:
             return mic_beats[:], contacts
         self._ecg += ecg_beats
         self._mic += mic_beats
-        seconds += ecg_seconds
+        for end_us, state in ecg_seconds:
+            seconds.append((end_us, state, self._trust(end_us, state)))
         while final and len(states) <= len(seconds):
             states.append(OFF)
         while self._decide(beats):
@@ -56,9 +60,17 @@ class Handover:
         while self._done and len(states) > 1 and (final or len(seconds) > 1):
             self._done -= 1
             states.pop(0)
-            end_us, state = seconds.pop(0)
+            end_us, state, _ = seconds.pop(0)
             contacts.append(Contact(end_us, state, states[0]))
         return beats, contacts
+
+    def _trust(self, end_us: int, state: int) -> bool:
+        self._doubt_s = _DOUBT_S if state == NOISY else max(0, self._doubt_s - 1)
+        if state == GOOD and self._doubt_s:
+            for beat in self._ecg:
+                if end_us - US_PER_S <= beat.time_us < end_us and beat.quality >= _CLEAR_QUALITY:
+                    self._doubt_s = 0
+        return state == GOOD and not self._doubt_s
 
     def _decide(self, beats: list) -> bool:
         """Give what can be given of the first open second, and say if that was all of it."""
@@ -68,18 +80,18 @@ class Handover:
             self._give(ecg.pop(0), beats)
         if done == len(self._ecg_seconds):
             return False
-        end_us, state = self._ecg_seconds[done]
-        self._sure_us = end_us + US_PER_S if state == GOOD else 0
+        end_us, _, trusted = self._ecg_seconds[done]
+        self._sure_us = end_us + US_PER_S if trusted else 0
         self._drop(mic, end_us - US_PER_S - _TWIN_US)
-        if state != GOOD:
+        if not trusted:
             if done >= len(self._mic_states):
                 return False
             self._drop(ecg, end_us - US_PER_S)
         # The microphone is judged by the second before, as its verdict on this one comes late.
-        if state == GOOD or self._mic_states[done] != GOOD:
+        if trusted or self._mic_states[done] != GOOD:
             while ecg and ecg[0].time_us < end_us:
                 self._give(ecg.pop(0), beats)
-        if state == GOOD:
+        if trusted:
             return True
         while mic and mic[0].time_us < end_us:
             beat = mic.pop(0)

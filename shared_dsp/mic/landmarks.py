@@ -7,6 +7,7 @@ from .records import NOT_FOUND, to_level
 
 _FIRST_SOUND_S = const((-0.01, 0.16))  # where each is sought, from R
 _UPSTROKE_S = const((0.0, 0.15))
+_A_WAVE_S = const(0.13)  # how far before the upstroke it may lie
 _LEVELLED = const(0.2)  # of the upstroke's steepest slope
 _SOUND_REACH_S = const(0.03)
 _MIN_CONTRAST = const(2)  # a sound's power over the cycle's median
@@ -54,8 +55,9 @@ def apex_points(cab: np.ndarray, slopes: np.ndarray, rate_hz: float, r_at: float
     while foot > 2 and rises[foot - 1] > level:
         foot -= 1
     e_at = e_point + 0.5 - (level - rises[e_point]) / (rises[e_point - 1] - rises[e_point])
-    a_wave = int(np.argmax(cab[:foot]))
-    a_level = to_level(wave[a_wave] - wave[foot]) if a_wave else NOT_FOUND
+    start = max(0, foot - round(_A_WAVE_S * rate_hz))
+    a_wave = start + int(np.argmax(cab[start:foot]))
+    a_level = to_level(wave[a_wave] - wave[foot]) if a_wave > start else NOT_FOUND
     return (
         _byte(1000 * (e_at - r_at) / rate_hz),
         _byte(1000 * (e_at - a_wave) / rate_hz) if a_level else NOT_FOUND,

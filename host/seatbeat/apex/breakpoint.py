@@ -60,16 +60,16 @@ def bf_by_ratio(pack: Floats, pcg: Floats | None, rate_bpm: float) -> float | No
 
 
 def bf_by_stft(pack: Floats, pcg: Floats | None, rate_bpm: float) -> float | None:
-    """Where the ratio's amplitude sinks under 70 % of its local mean, if the frames agree.
+    """Where the ratio's amplitude is under 70 % of its local mean, if the frames agree.
 
-    It does so after every harmonic that stands out, so each frame's steepest such fall is taken.
+    It is so after every harmonic that stands out, so each frame's steepest such fall is taken.
     """
     hz, _, power = stft(pack)
     ratio = ratio_db(hz, power, None if pcg is None else stft(pcg)[2], rate_bpm)
     amplitude = 10 ** (ratio / 20)
     local_mean = _running_mean(amplitude, 2 * round(VICINITY_HZ / hz[1]) + 1)
     under = amplitude < STFT_THRESHOLD * local_mean
-    falls_db = _falls_db(hz, ratio) * (under & ~np.roll(under, 1, axis=1))
+    falls_db = _falls_db(hz, ratio) * under
     found_hz = hz[falls_db.argmax(axis=1)][falls_db.max(axis=1) >= MIN_CLIFF_DB]
     if not found_hz.size:
         return None

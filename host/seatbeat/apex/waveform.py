@@ -13,13 +13,14 @@ from scipy.signal import find_peaks, get_window, resample
 from seatbeat.recording import Floats
 
 UNDETERMINED = "undetermined"
-# Each type's STFT and correlogram pattern, and the PSD patterns that table 1b found with it.
+# The PSD, STFT and correlogram patterns that fit each type. The PSD ones are all that table 1b
+# found with it. STFT pattern II also fits the rounded types, whose two flanks show as close peaks.
 PATTERNS = {
-    "square": ("I", "i", "XY"),
-    "triangular": ("II", "ii", "XYZ"),
-    "cosine": ("III", "iii", "Y"),
-    "gauss": ("IV", "iv", "XY"),
-    "random": ("V", "v", "YZ"),
+    "square": ({"X", "Y"}, {"I"}, "i"),
+    "triangular": ({"X", "Y", "Z"}, {"II"}, "ii"),
+    "cosine": ({"Y"}, {"III", "II"}, "iii"),
+    "gauss": ({"X", "Y"}, {"IV", "II"}, "iv"),
+    "random": ({"Y", "Z"}, {"V"}, "v"),
 }
 FINE_HZ = 250  # the cycle is resampled to about this rate
 UPPER_WINDOW_S, LOWER_WINDOW_S = 0.128, 0.512  # whose first bins are 7.81 and 1.95 Hz
@@ -66,7 +67,11 @@ def classify(cycle: Floats, period_s: float, likeness: float = 1.0) -> Typing:
     notches, trough = _notches(correlation), float(correlation.min())
     lags = _correlogram_pattern(notches, trough)
 
-    agreed = [name for name, own in PATTERNS.items() if own[:2] == (stft, lags) and psd in own[2]]
+    agreed = [
+        name
+        for name, (psds, stfts, own_lags) in PATTERNS.items()
+        if psd in psds and stft in stfts and lags == own_lags
+    ]
     reason = None
     if likeness < MIN_LIKENESS:
         reason = "the beats do not resemble each other"

@@ -1,0 +1,279 @@
+"""Every figure of docs/accuracy/microphone.md: `python -m tests.accuracy.microphone`."""
+
+from collections import Counter
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import sleepecg
+import wfdb
+from scipy.signal import butter, fftconvolve, firwin, sosfilt
+
+from seatbeat.analysis.fluctuation import fluctuation_exponent
+from seatbeat.analysis.span import History
+from seatbeat.analysis.window import measure
+from seatbeat.apex.examine import examine
+from seatbeat.features import extract, find_beats
+from seatbeat.recording import BeatList, Channel, Recording
+from seatbeat.synthetic.apex import WAVEFORMS, heart_sound_volts, microphone_volts
+from shared_dsp.clock import Clock
+from shared_dsp.mic.channel import Microphone
+from shared_dsp.mic.records import NOT_FOUND, Sound
+from shared_dsp.records import AFTER_GAP
+from tests.accuracy.alerts import ended
+from tests.accuracy.beats import headers, times_s
+from tests.accuracy.scoring import match, pooled, read_labels, score
+
+EARLY_S, LATE_S, WARM_UP_S = 0.1, 0.25, 3.0
+RATE_HZ = 1000  # of constructed signals
+
+
+class Chest(NamedTuple):
+    sound: np.ndarray
+    ecg: np.ndarray
+    rate_hz: float
+    beats_s: np.ndarray  # from the ECG, by a detector that is not ours
+
+
+@cache
+def chests(folder="cinc2016"):
+    """Each record with all sound above 80 Hz removed, so that none can help."""
+    found = []
+    for header in headers(folder):
+        record = wfdb.rdrecord(str(header.with_suffix("")))
+        sound, ecg = (
+            np.nan_to_num(record.p_signal[:, record.sig_name.index(name)])
+            for name in ("PCG", "ECG")
+        )
+        taps = firwin(record.fs // 2 + 1, 75, window=("kaiser", 8), fs=record.fs)
+        sound = fftconvolve(sound, taps, "same")
+        found.append(
+            Chest(sound, ecg, record.fs, sleepecg.detect_heartbeats(ecg, record.fs) / record.fs)
+        )
+    return found
+
+
+def listen(samples, rate_hz=RATE_HZ, block=None):
+    """The finished microphone."""
+    microphone = Microphone(Clock(rate_hz))
+    block = block or round(60 * rate_hz)
+    for start in range(0, len(samples), block):
+        microphone.push(samples[start : start + block])
+        microphone.describe([], 0, False)
+    microphone.finish()
+    return microphone
+
+
+def recording(rate_hz, **signals):
+    """A recording whose channels are named for their kinds."""
+    channels = tuple(
+        Channel(kind, kind, rate_hz, len(x), "V", lambda start, stop, x=x: x[start:stop])
+        for kind, x in signals.items()
+    )
+    return Recording("made", channels[0].duration_s, channels)
+
+
+def scored(reference_s, found_s):
+    return score(reference_s, found_s, [(0, WARM_UP_S)], EARLY_S, LATE_S)
+
+
+def score_of(chest):
+    return scored(chest.beats_s, times_s(listen(chest.sound, chest.rate_hz)))
+
+
+def rumble(count, rng, rate_hz=RATE_HZ):
+    """Like a road through a seat: noise that falls by 12 dB an octave above 15 Hz."""
+    noise = sosfilt(butter(2, 15, fs=rate_hz, output="sos"), rng.standard_normal(count))
+    return noise / noise.std()
+
+
+def swelling(count, rng):
+    """Rumble whose level wanders by about 4 dB within a second."""
+    level = sosfilt(butter(2, 1.5, fs=RATE_HZ, output="sos"), rng.standard_normal(count))
+    return rumble(count, rng) * np.exp(0.5 * level / level.std())
+
+
+def knocks(count, rng, per_s):
+    """Rumble with bumps at random times, about 15 dB high and as short as heart sounds."""
+    bumps = (rng.random(count) < per_s / RATE_HZ) * rng.lognormal(0, 0.7, count)
+    decay = np.exp(-np.arange(300) / 50)
+    return rumble(count, rng) * (1 + 5 * fftconvolve(bumps, decay)[:count])
+
+
+NOISES = {
+    "white noise": lambda count, rng: rng.standard_normal(count),
+    "rumble": rumble,
+    "swelling rumble": swelling,
+    "a knock every 2 s": lambda count, rng: knocks(count, rng, 0.5),
+    "2 knocks a second": lambda count, rng: knocks(count, rng, 2),
+    "5 knocks a second": lambda count, rng: knocks(count, rng, 5),
+}
+
+
+def false_beats(kind, seconds):
+    return len(listen(NOISES[kind](seconds * RATE_HZ, np.random.default_rng(100))).beats)
+
+
+def shaken(chest, level_db, rng):
+    """With rumble whose power from 20 to 80 Hz is `level_db` over the record's own."""
+    noise = rumble(len(chest.sound), rng, chest.rate_hz)
+    band = butter(2, (20, 80), "bandpass", fs=chest.rate_hz, output="sos")
+    scale = sosfilt(band, chest.sound).std() / sosfilt(band, noise).std()
+    return chest._replace(sound=chest.sound + noise * scale * 10 ** (level_db / 20))
+
+
+def handed_over(chest, drowned):
+    """The score and false intervals with the ECG off, or drowned, from 10 to 20 s."""
+    ecg, lost = chest.ecg.copy(), slice(10 * chest.rate_hz, 20 * chest.rate_hz)
+    noise = rumble(10 * chest.rate_hz, np.random.default_rng(0), chest.rate_hz)
+    ecg[lost] += 2 * np.ptp(ecg) * noise if drowned else np.nan
+    beats = find_beats(recording(chest.rate_hz, ecg=ecg, mic=chest.sound))
+    found_s = np.array([beat.time_us for beat in beats]) / 1e6
+    linked = np.array([not beat.flags & AFTER_GAP for beat in beats])[1:]
+    true = np.full(len(beats), np.nan)  # the number of the reference beat that each one is
+    reference, found = match(chest.beats_s, found_s, EARLY_S, LATE_S)
+    true[found] = reference
+    return scored(chest.beats_s, found_s), int(np.sum(linked & (np.diff(true) != 1)))
+
+
+@cache
+def timings():
+    """For each record in which beats were heard: their R peaks, their errors, and their gaps."""
+    found = []
+    for chest in chests():
+        microphone = listen(chest.sound, chest.rate_hz)
+        heard_s = times_s(microphone)
+        true, heard = match(chest.beats_s, heard_s, EARLY_S, LATE_S)
+        if len(true) >= 10:
+            after_gap = np.array([microphone.beats[k].flags & AFTER_GAP for k in heard]) > 0
+            found.append((chest.beats_s[true], heard_s[heard] - chest.beats_s[true], after_gap))
+    return found
+
+
+def interval_errors_ms():
+    return 1000 * np.concatenate([np.diff(error)[~gap[1:]] for _, error, gap in timings()])
+
+
+def figures(beats_s, after_gap):
+    """The first window's figures, the exponent and the alerts, with nothing withheld."""
+    beats = BeatList(np.round(beats_s * 1e6).astype(np.int64), after_gap)
+    batches = list(extract(Recording("", beats_s[-1], beat_list=beats)))
+    span = History.of(batches).span(0, min(360, beats_s[-1]))
+    normal = span.beats.normal
+    exponent = fluctuation_exponent(span.beats.time_s[normal], span.beats.rr_s[normal])
+    alerts = [event.kind for event in ended([record for batch in batches for record in batch])]
+    return vars(measure(span)) | {"exponent": exponent, "alerts": alerts}
+
+
+def short_pairs():
+    """Figures by ECG and by microphone, for the same beats of the same half minute."""
+    return [(figures(r_s, gap), figures(r_s + error, gap)) for r_s, error, gap in timings()]
+
+
+def long_pairs():
+    """Figures of real 6-minute rhythms, without and with one person's timing errors drawn in."""
+    rng, pairs = np.random.default_rng(0), []
+    for number, header in enumerate(headers("cinc2014")):
+        beats_s = read_labels(header).beats_s + 1
+        errors_s = rng.choice(timings()[number % len(timings())][1], len(beats_s))
+        no_gaps = np.zeros(len(beats_s), bool)
+        pairs.append((figures(beats_s, no_gaps), figures(beats_s + errors_s, no_gaps)))
+    return pairs
+
+
+def landmarks_ms(step=1):
+    """For each record, the median and the robust SD of the two sounds' times."""
+    rows = []
+    for chest in chests()[::step]:
+        batches = extract(recording(chest.rate_hz, ecg=chest.ecg, mic=chest.sound))
+        sounds = np.array([r[1:3] for batch in batches for r in batch if type(r) is Sound], float)
+        sounds[sounds == NOT_FOUND] = np.nan
+        if np.isnan(sounds).all(axis=0).any():
+            continue
+        median = np.nanmedian(sounds, axis=0)
+        rows.append((median, 1.4826 * np.nanmedian(np.abs(sounds - median), axis=0)))
+    return np.array(rows)
+
+
+def constructed(waveform, rate_bpm, bf_hz, noise, rng, seconds=22):
+    """A pack and a PCG with a varying rate, breathing, and noise of `noise` times their RMS."""
+    time_s, count = np.arange(seconds * RATE_HZ) / RATE_HZ, 2 * seconds + 8
+    breaths = np.sin(np.arange(count) * 60 / rate_bpm * np.pi / 2 + rng.uniform(0, 2 * np.pi))
+    beats_s = np.cumsum(60 / rate_bpm * (1 + 0.03 * breaths + rng.normal(0, 0.015, count))) - 3
+    pack = microphone_volts(time_s, beats_s, waveform, bf_hz)
+    pcg = heart_sound_volts(time_s, beats_s, bf_hz)
+    hiss, road = rng.standard_normal((2, len(time_s))), rumble(len(time_s), rng)
+    pack += pack.std() * (noise * (hiss[0] + road) / np.sqrt(2) + 0.5 * np.sin(np.pi / 2 * time_s))
+    return {"mic": pack, "pcg": pcg + pcg.std() * noise * hiss[1]}
+
+
+def recovered(noise, rates=10):
+    """The shares of 10 s blocks whose planted type and BF are found, from sound alone."""
+    rng, counts, blocks = np.random.default_rng(7), Counter(), 0
+    for waveform, rate_bpm in product(WAVEFORMS, np.linspace(50, 95, rates)):
+        bf_hz = rng.uniform(8, 22)
+        signals = constructed(waveform, rate_bpm, bf_hz, noise, rng)
+        both = examine(recording(RATE_HZ, **signals)).blocks[-1]
+        alone = examine(recording(RATE_HZ, mic=signals["mic"])).blocks[-1]
+        blocks += 1
+        counts["type"] += both.typing.type == waveform
+        counts["wrong type"] += both.typing.type not in (waveform, "undetermined")
+        for name, found_hz in (
+            ("BF by ratio", both.bf_ratio_hz),
+            ("BF by STFT", both.bf_stft_hz),
+            ("BF without a PCG", alone.bf_ratio_hz),
+        ):
+            counts[name] += found_hz is not None and abs(found_hz - bf_hz) <= 1
+    return {name: count / blocks for name, count in counts.items()}
+
+
+def print_beats():
+    rng = np.random.default_rng(0)
+    for folder in ("cinc2016", "ephnogram"):
+        scores = [score_of(chest) for chest in chests(folder)]
+        print(f"{folder}: F1 {pooled(scores).f1:.1f}, {pooled(scores)}")
+    scores = np.array([score_of(chest) for chest in chests()])
+    draws = [pooled(rng.choice(scores, len(scores))).f1 for _ in range(2000)]
+    print("  drawing records anew, 5% to 95%:", np.percentile(draws, (5, 95)).round(1))
+    print("  records without a beat:", np.sum(scores[:, 0] == 0))
+    for level_db in (-10, -5, 0, 5, 10, 15, 20):
+        total = pooled(score_of(shaken(chest, level_db, rng)) for chest in chests())
+        print(f"  rumble at {level_db} dB: F1 {total.f1:.1f}, {total}")
+    for drowned in (False, True):
+        scores, false = zip(*(handed_over(chest, drowned) for chest in chests()), strict=True)
+        print(f"  ECG {'drowned' if drowned else 'off'}: F1 {pooled(scores).f1:.1f},", end=" ")
+        print(f"{pooled(scores)}, {sum(false)} false intervals")
+    for kind in NOISES:
+        print(f"beats in an hour of {kind}: {false_beats(kind, 3600)}")
+
+
+def print_timing():
+    errors = interval_errors_ms()
+    print(f"RR error of {len(errors)} intervals: mean {errors.mean():.1f}, SD {errors.std():.1f}")
+    print("  50% and 95% within", np.percentile(np.abs(errors), (50, 95)).round(1))
+    print("R to S1, S1 to S2: median, then SD\n", np.median(landmarks_ms(), axis=0).round())
+    short, long = short_pairs(), long_pairs()
+    for pairs, names in (
+        (short, ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "attractor_mean", "attractor_sd")),
+        (long, ("sdnn_ms", "lf_ms2", "hf_ms2", "exponent", "gt_ltm", "gt_stm")),
+    ):
+        for name in names:
+            values = np.array([[side[name] for side in pair] for pair in pairs], float)
+            ecg, mic = values[~np.isnan(values).any(axis=1)].T
+            middle, high = np.percentile(np.abs(mic - ecg), (50, 90))
+            print(
+                f"{name}: n {len(ecg)}, median {np.median(ecg):.2f} -> {np.median(mic):.2f}, "
+                f"error {middle:.2f}, 90% {high:.2f}, r {np.corrcoef(ecg, mic)[0, 1]:.2f}"
+            )
+    for side, label in enumerate(("without", "with")):
+        kinds = Counter(kind for pair in long for kind in set(pair[side]["alerts"]))
+        premature = sum(pair[side]["premature_beats"] for pair in long)
+        print(f"{len(long)} records {label} the errors: {dict(kinds)}, {premature} premature")
+
+
+if __name__ == "__main__":
+    print_beats()
+    print_timing()
+    for noise in (0.03, 0.1, 0.2, 0.3):
+        print(f"constructed, noise {noise}:", recovered(noise, rates=20))
