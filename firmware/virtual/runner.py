@@ -64,8 +64,11 @@ class Runner:
     def feed(self, chip: str, period_ns: int, float32s: bytes) -> None:
         getattr(self.world, chip).feed.add(period_ns, float32s)
 
-    def start(self) -> None:
+    def load(self) -> None:
         self._supervisor = load_firmware()
+
+    def start(self) -> None:
+        self._code_bytes = self.heap_bytes
         self._boot()
         self._pass()
         self.world.play(0)  # with no chip to start it
@@ -119,12 +122,12 @@ class Runner:
         return self.world.flash.files
 
     def memory(self, metering: bool) -> tuple:
-        """The firmware's live heap, and what it has allocated while `metering`."""
+        """The firmware's live heap, its code's part of it, and its allocation while `metering`."""
         self.world.metering = metering and ON_MICROPYTHON
-        return self.heap_bytes, self.allocated_bytes
+        return self.heap_bytes, self._code_bytes, self.allocated_bytes
 
     def weigh_heap(self) -> None:
-        """Call just after a collection. The first call, before `start`, weighs the models."""
+        """Call just after a collection. The first call, before `load`, weighs the models."""
         if ON_MICROPYTHON:
             used = gc.mem_alloc()  # type: ignore[attr-defined]
             self._empty_heap = self._empty_heap or used

@@ -1,5 +1,6 @@
 """`python -m tests.firmware.long_drive [HOURS]`: the live heap through a drive on MicroPython."""
 
+import subprocess
 import sys
 import tempfile
 from itertools import cycle
@@ -22,6 +23,13 @@ class Reading(NamedTuple):
     allocated_kib_per_s: float
 
 
+def code_bytes(root):
+    """Weighed apart: beside the models, whose names it shares, MicroPython's name table doubles."""
+    node, _, build = micropython().command
+    script = Path(__file__).with_name("weigh_code.mjs")
+    return int(subprocess.check_output([node, script, build, root / "lib"]))
+
+
 def readings(count, every_s, streams=messages.WANT_FEATURES, eventful=True):
     """Of the compiled firmware with every channel on and a host connected.
 
@@ -33,18 +41,19 @@ def readings(count, every_s, streams=messages.WANT_FEATURES, eventful=True):
     recording = driver(seconds, scenario=episodes if eventful else "steady")
     with tempfile.TemporaryDirectory() as folder:
         root = flashed(Path(folder))
+        code_alone = code_bytes(root)
         with VirtualBoard(recording, micropython(), root=root) as board:
             host = Host(board, streams, step_ms=500 if streams & messages.WANT_RAW else 1000)
             for i in range(count):
                 host.listen(WARM_UP_S + i * every_s - board.time_us / 1e6)
                 start_us, before = board.time_us, board.memory().allocated_bytes
                 host.listen(METERED_S)
-                heap, after = board.memory(metering=False)
+                heap, code, after = board.memory(metering=False)
                 rate = (after - before) / 1024 / ((board.time_us - start_us) / 1e6)
                 assert host.status.lost_samples == 0 and "crash.txt" not in board.files
                 assert host.beats_s[-1] > board.time_us / 1e6 - 5
                 host.records.clear()
-                yield Reading(board.time_us / 1e6, heap / 1024, rate)
+                yield Reading(board.time_us / 1e6, (heap - code + code_alone) / 1024, rate)
 
 
 if __name__ == "__main__":

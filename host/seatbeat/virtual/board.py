@@ -45,9 +45,10 @@ class Output(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """The firmware's alone, without the models. Both are 0 on CPython."""
+    """The firmware's alone, without the models. All are 0 on CPython."""
 
-    heap_bytes: int  # live, bytecode included
+    heap_bytes: int  # live
+    code_bytes: int  # the part of it that importing took
     allocated_bytes: int  # since the first call of `memory`
 
 
@@ -96,6 +97,7 @@ class VirtualBoard:
         try:
             duration_us = round(self._recording.duration_s * 1e6)
             self._process.ask([self._hardware, self._files, os.urandom(32), duration_us])
+            self._call("load")
             self._call("start")
         except BaseException:
             self._process.close()

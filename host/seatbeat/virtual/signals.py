@@ -98,7 +98,7 @@ def _instants(rate_hz: int, ppm: float, ppm_per_h: float) -> Iterator[tuple[list
             periods_ns.append(round(1e9 / rate_hz / (1 + fast)))
             times_ns.append(start_ns + periods_ns[-1] * np.arange(rate_hz))
             start_ns += periods_ns[-1] * rate_hz
-        yield periods_ns, np.concatenate(times_ns) * 1e-9
+        yield periods_ns, np.concatenate(times_ns).astype(np.float64) / 1e9
 
 
 def _level_and_span(channel: Channel) -> tuple[float, float]:
