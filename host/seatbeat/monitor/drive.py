@@ -131,15 +131,17 @@ class Drive(Listener):
     def tick(self) -> None:
         """Keep readings coming when the sensor is silent, so that every reader sees them age."""
         with self._lock:
-            if self._envelope and self._now_s() - self._read_at >= QUIET_S:
+            if not self._envelope:
+                self._publish("waiting")
+            elif self._now_s() - self._read_at >= QUIET_S:
                 self._publish_reading()
 
-    def finish(self) -> None:
+    def finish(self, error: str | None = None) -> None:
         """Give the last windows, end the alerts that are on, and say that the drive is over."""
         with self._lock:
             if self._envelope:
                 self._publish_results(self._analyzer.finish())
-                self._publish("end", duration_s=self._analyzer.history.settled_s)
+                self._publish("end", duration_s=self._analyzer.history.settled_s, error=error)
                 self._envelope = {}
 
     def _take(self, records: list[Record]) -> None:

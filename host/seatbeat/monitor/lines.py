@@ -15,6 +15,8 @@ from seatbeat.monitor.mailbox import PUBLIC, Mailbox, Message
 MOST_WAITING = 20_000  # over a day of trends, windows and events
 FAREWELL_S = 5.0  # for a reader that has stopped reading
 
+Wording = Callable[[Message], str | None]
+
 
 def as_json(message: Message) -> str:
     return json.dumps(message, allow_nan=False)
@@ -29,11 +31,11 @@ def as_words(message: Message) -> str | None:
 
 
 @contextmanager
-def printing(bulletin: Bulletin, wording: Callable[[Message], str | None]) -> Iterator[None]:
+def printing(bulletin: Bulletin, wording: Wording, say: Callable[[str], None]) -> Iterator[None]:
     """Print until the block ends. A reader that stalls or leaves does not stop the drive."""
     mailbox = Mailbox(PUBLIC, MOST_WAITING)
     bulletin.subscribe(mailbox)
-    printer = _Printer(mailbox, wording)
+    printer = _Printer(mailbox, wording, say)
     printer.start()
     try:
         yield
@@ -47,9 +49,9 @@ def printing(bulletin: Bulletin, wording: Callable[[Message], str | None]) -> It
 
 
 class _Printer(threading.Thread):
-    def __init__(self, mailbox: Mailbox, wording: Callable[[Message], str | None]) -> None:
+    def __init__(self, mailbox: Mailbox, wording: Wording, say: Callable[[str], None]) -> None:
         super().__init__(daemon=True)
-        self._mailbox, self._wording = mailbox, wording
+        self._mailbox, self._wording, self._say = mailbox, wording, say
         self._written = 0
 
     def run(self) -> None:
@@ -57,8 +59,9 @@ class _Printer(threading.Thread):
             for message in self._mailbox:
                 if line := self._wording(message):
                     self._write(f"{line}\n".encode(errors="replace"))
-        except OSError:
+        except OSError as error:
             self._mailbox.close()
+            self._say(f"cannot print ({error.strerror}); the recording goes on until Ctrl-C")
 
     def finish(self) -> None:
         """Wait for the last line, for as long as the reader keeps reading."""

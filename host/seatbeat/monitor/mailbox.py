@@ -8,7 +8,7 @@ from typing import Any
 Message = dict[str, Any]  # ready for JSON, with its kind under "type"
 
 PUBLIC = ("start", "reading", "trend", "window", "event", "end")
-LIVE = ("beats", "trace")  # only the page draws these
+LIVE = ("waiting", "beats", "trace")  # only for the page
 PERISHABLE = ("reading", *LIVE)  # the next one makes these worthless
 BEHIND = 200  # waiting messages at which perishable ones are no longer kept
 

@@ -126,20 +126,23 @@ class _Publisher:
     def run(self, mailbox: Mailbox) -> None:
         self._client.connect_async(self._broker.host, self._broker.port, KEEPALIVE_S)
         self._client.loop_start()
+        failed = False
         for message in mailbox:
             kind = message["type"]
             if kind == "start":
                 self._status |= {key: message[key] for key in ("recording", "synthetic")}
                 if self._online.is_set():
                     self._publish_status()
-            elif kind in KEPT or (kind != "end" and self._online.is_set()):
+            elif kind == "end":
+                failed = message["error"] is not None
+            elif kind in KEPT or self._online.is_set():
                 topic = f"{self._broker.topic}/{kind}"
                 self._client.publish(topic, json.dumps(message), qos=int(kind in KEPT))
-        self._leave()
+        self._leave("failed" if failed else "offline")
 
-    def _leave(self) -> None:
-        """Say that the drive ended in good order; that follows all else through the queue."""
-        self._status["status"] = "offline"
+    def _leave(self, status: str) -> None:
+        """Say how the drive ended; that follows all else through the queue."""
+        self._status["status"] = status
         delivered = False
         if self._online.wait(FAREWELL_S):
             with suppress(RuntimeError, ValueError):  # the link or the queue failed meanwhile

@@ -71,10 +71,9 @@ def monitor(
         url = None
         if outputs.access:
             url = stack.enter_context(serving(bulletin, outputs.access, outputs.port))
-        stack.enter_context(_standard_output(bulletin, outputs.as_json))
+        stack.enter_context(_standard_output(bulletin, outputs.as_json, say))
         drive = Drive(bulletin, subject, url, say)
-        stack.callback(drive.finish)
-        stack.enter_context(_ticking(drive))
+        stack.enter_context(_driving(drive))
         return record(device, options, drive, stop)
 
 
@@ -90,16 +89,19 @@ def _keep_limits(store: Store, person: str | None, changes: Mapping[str, float |
     return limits
 
 
-def _standard_output(bulletin: Bulletin, as_json: bool) -> AbstractContextManager[None]:
+def _standard_output(
+    bulletin: Bulletin, as_json: bool, say: Callable[[str], None]
+) -> AbstractContextManager[None]:
     if as_json or not sys.stdout.isatty():
-        return lines.printing(bulletin, lines.as_json if as_json else lines.as_words)
+        return lines.printing(bulletin, lines.as_json if as_json else lines.as_words, say)
     from seatbeat.monitor.terminal import showing  # rich is slow to import
 
     return showing(bulletin)
 
 
 @contextmanager
-def _ticking(drive: Drive) -> Iterator[None]:
+def _driving(drive: Drive) -> Iterator[None]:
+    """Tick the drive, and finish it so that a failure does not pass for the end of the trip."""
     done = threading.Event()
 
     def tick() -> None:
@@ -107,7 +109,12 @@ def _ticking(drive: Drive) -> Iterator[None]:
             drive.tick()
 
     threading.Thread(target=tick, daemon=True).start()
+    failure = None
     try:
         yield
+    except Exception as error:
+        failure = str(error) or repr(error)
+        raise
     finally:
         done.set()
+        drive.finish(failure)

@@ -63,7 +63,7 @@ def test_sigterm_closes_the_recording_even_after_the_reader_of_its_lines_has_lef
             eventually(lambda: stored()[0].beats > 15)
         finally:
             process.terminate()
-        assert b"Traceback" not in process.stderr.read()
+        assert process.stderr.read().endswith(b"the recording goes on until Ctrl-C\n")
     assert process.returncode == 0 and stored()[0].closed
 
 
@@ -112,7 +112,7 @@ def test_the_terminal_view_gives_a_pressure_its_interval_and_never_a_stale_rate(
 
 def test_a_log_gets_a_line_for_each_window_and_alert(capfd):
     rig = Rig(scenario="pause")
-    with lines.printing(rig.bulletin, lines.as_words):
+    with lines.printing(rig.bulletin, lines.as_words, print):
         rig.start().play(390)
         rig.drive.finish()
     start, raised, ended, *windows, end = capfd.readouterr().out.splitlines()
@@ -129,7 +129,7 @@ def test_output_that_nobody_reads_does_not_hold_up_the_drive(monkeypatch):
         patch.setattr("sys.stdout", pipe)
         with (
             pytest.raises(SeatbeatError, match="lines are missing"),
-            lines.printing(rig.bulletin, lines.as_json),
+            lines.printing(rig.bulletin, lines.as_json, print),
         ):
             rig.start().play(1500)
     assert rig.state["reading"]["time_s"] == 1500
@@ -141,6 +141,7 @@ def test_output_that_nobody_reads_does_not_hold_up_the_drive(monkeypatch):
         (("--limit", "fast"), "write it as fast_bpm=140"),
         (("--seat", "van7"), "name it with --mqtt"),
         (("--report", "no/such/folder/drive.html"), "cannot write"),
+        (("--model", "missing.json"), "missing.json"),
         (("--scenario", "nap"), "there is no scenario"),
     ],
 )

@@ -49,6 +49,14 @@ def test_silence_makes_readings_stale_and_empty_and_they_keep_coming():
     assert reading["heart_rate_bpm"] is reading["rhythm"] is reading["ecg"] is None
 
 
+def test_pages_hear_from_the_monitor_before_the_sensor_is_found():
+    rig = Rig()
+    everything = rig.listen()
+    rig.drive.tick()
+    rig.drive.finish()
+    assert emptied(everything) == [{"type": "waiting"}]
+
+
 def test_a_backlog_is_stale_until_it_has_caught_up_and_leaves_no_hole_in_the_trends():
     rig = Rig().start()
     rig.play(60)

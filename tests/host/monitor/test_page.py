@@ -8,11 +8,13 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from seatbeat.errors import SeatbeatError
 from seatbeat.link import LinkOptions, RecordOptions
 from seatbeat.monitor.access import Access
 from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.run import Outputs, monitor, prepare
 from seatbeat.monitor.server import serving
+from seatbeat.store import Store
 from seatbeat.synthetic import Episode, driver
 from tests.host.monitor.browser import chromium
 from tests.host.monitor.rig import PATIENCE_S, Rig, calibrate, eventually
@@ -180,6 +182,19 @@ def test_a_monitor_that_dies_leaves_nothing_looking_live_and_is_found_again(page
     with live(rig, int(url.strip("/").rpartition(":")[2])):
         expect(page.locator("#pressure")).to_contain_text("seatbeat calibrate --person bob")
         expect(page.locator("#rate")).not_to_have_class(STALE)
+
+
+def test_a_failure_does_not_pass_for_the_end_of_the_drive(page, monkeypatch):
+    def fail(*_):
+        raise SeatbeatError("the disk is full")
+
+    link = LinkOptions(runtime="cpython", speed=1)
+    with pytest.raises(SeatbeatError), virtual_drive(driver(3600), link) as url:
+        page.goto(url)
+        expect(page.locator("#drive")).to_contain_text("recording 1")
+        monkeypatch.setattr(Store, "append", fail)
+        expect(page.locator("#banner")).to_have_class(LOUD)
+    expect(page.locator("#banner")).to_contain_text("Monitoring failed The disk is full")
 
 
 def test_it_fits_a_laptop_and_a_tablet_in_light_and_dark_and_works_with_a_token(page, monkeypatch):

@@ -35,6 +35,10 @@ export function showBanner() {
 }
 
 function headline() {
+  if (drive.end?.error) {
+    const detail = sentence(drive.end.error);
+    return { title: "Monitoring failed", detail, level: "warn", loud: true };
+  }
   if (drive.end) {
     return { title: "Drive ended", detail: `Saved as recording ${drive.end.recording}.` };
   }
@@ -66,6 +70,7 @@ function headline() {
     const detail = "Over now, and not yet acknowledged.";
     return { title: earlier, detail, level: "warn", events: unseen };
   }
+  if (drive.reading.stale) return { title: "Waiting for data", detail: "", level: "warn" };
   if (drive.reading.heart_rate_bpm === null) return { title: "Waiting for beats", detail: "" };
   return { title: "No alerts", detail: "", level: "good" };
 }
