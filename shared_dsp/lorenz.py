@@ -3,18 +3,20 @@
 import math
 from array import array
 
+from .arrays import const
 from .records import AFTER_GAP, NO_ANGLE, PREMATURE, Angle, Beat
 
 STEP_US = 3_000_000
 SHORT_STEPS, LONG_STEPS = 10, 120  # θi over 30 s, θ0 over 360 s
-FEWEST_PAIRS = 8
-SHORTEST_RR_US, LONGEST_RR_US = 200_000, 3_000_000
+_FEWEST_PAIRS = const(8)
+LONGEST_RR_US = 3_000_000
+_SHORTEST_RR_US = const(200_000)
 
 # Rates are whole 64ths of a beat a minute, counted from 120. So sliding sums never drift, every
 # machine gets the same ones, and those of one step fit 32 bits even at 300 beats a minute.
-_RATE_TIMES_US = 64 * 60_000_000
-_CENTRE = 64 * 120
-_SUMS = 5  # of 1, x, y, x² - y² and xy
+_RATE_TIMES_US = const(3_840_000_000)
+_CENTRE = const(64 * 120)
+_SUMS = const(5)  # of 1, x, y, x² - y² and xy
 
 
 def relative_angle(theta_i: float, theta_0: float, half_turn: float = 180) -> float:
@@ -47,7 +49,7 @@ class AngleStream:
         rate = None
         if self._last_us is not None and not flags & (AFTER_GAP | PREMATURE):
             rr_us = time_us - self._last_us
-            if SHORTEST_RR_US <= rr_us <= LONGEST_RR_US:
+            if _SHORTEST_RR_US <= rr_us <= LONGEST_RR_US:
                 rate = (_RATE_TIMES_US + rr_us // 2) // rr_us - _CENTRE
                 if self._rate is not None:
                     self._add(self._rate, rate)
@@ -89,7 +91,7 @@ class AngleStream:
 def _axis(sums: list) -> int:
     """Half of atan2(2 cov, var_x - var_y), in hundredths of a degree."""
     count, x, y, squares, product = sums
-    if count < FEWEST_PAIRS:
+    if count < _FEWEST_PAIRS:
         return NO_ANGLE
     rise, run = 2 * (count * product - x * y), count * squares - x * x + y * y
     return round(math.atan2(rise, run) * (9000 / math.pi)) if rise or run else NO_ANGLE

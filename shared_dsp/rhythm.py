@@ -1,12 +1,14 @@
 """Flags beats that come early, from their timing alone."""
 
+from .arrays import const
 from .records import AFTER_GAP, PREMATURE, Beat
 
 # A beat is premature when its interval is short by the tolerance: a multiple of the usual step
 # between normal intervals, so that deep breathing is not taken for ectopy. In thousandths.
-STEPS_TOLERATED = 4
-LEAST_TOLERANCE, MOST_TOLERANCE = 120, 200
-LONGEST_RUN = 6  # more early beats in a row are a new rate
+_STEPS_TOLERATED = const(4)
+_LEAST_TOLERANCE = const(120)
+_MOST_TOLERANCE = const(200)
+_LONGEST_RUN = const(6)  # more early beats in a row are a new rate
 
 
 class PrematureFlagger:
@@ -17,7 +19,7 @@ class PrematureFlagger:
         self._usual_ms = 0  # running mean of the normal intervals
         self._normal_ms = 0  # the last of them
         self._early_ms = 0  # the last premature interval
-        self._step = MOST_TOLERANCE // STEPS_TOLERATED
+        self._step = _MOST_TOLERANCE // _STEPS_TOLERATED
         self._run = 0
 
     def push(self, beat: Beat) -> Beat:
@@ -32,13 +34,13 @@ class PrematureFlagger:
 
     def _is_early(self, rr_ms: int) -> bool:
         usual, normal = self._usual_ms, self._normal_ms
-        if not usual or self._run == LONGEST_RUN:
+        if not usual or self._run == _LONGEST_RUN:
             self._usual_ms = self._normal_ms = rr_ms
             self._run = 0
             return False
         shortfall = 1000 - 1000 * rr_ms // (normal if normal < usual else usual)
-        if shortfall > LEAST_TOLERANCE and (
-            shortfall > MOST_TOLERANCE or shortfall > STEPS_TOLERATED * self._step
+        if shortfall > _LEAST_TOLERANCE and (
+            shortfall > _MOST_TOLERANCE or shortfall > _STEPS_TOLERATED * self._step
         ):
             self._run += 1
             self._early_ms = rr_ms
@@ -53,5 +55,5 @@ class PrematureFlagger:
             self._step += ((step if step < 100 else 100) - self._step + 4) // 8
         self._normal_ms = rr_ms
         # A pause or a missed beat must not make the beats after it look early.
-        self._usual_ms += ((rr_ms if 2 * rr_ms < 3 * usual else usual * 3 // 2) - usual) // 4
+        self._usual_ms += (rr_ms - usual if 5 * rr_ms < 6 * usual else usual // 5) // 4
         return False

@@ -2,89 +2,78 @@
 
 import math
 
-from .peaks import Peak
+from ..arrays import const
 
-SURE, HOPELESS = 3.0, -5.0  # log odds past which the rhythm has no say
-REFRACTORY_S = 0.2
-PATIENCE_S = 1.4  # how long a doubtful peak waits for a sure one
-RHYTHM_WEIGHT = 1.0
-BIAS = 1.0
+_SURE = const(3.5)  # log odds past which the rhythm has no say
+_HOPELESS = const(-5)
+_REFRACTORY_S = const(0.2)
+_PATIENCE_S = const(1.4)  # how long a doubtful peak waits for a sure one
+_RHYTHM_WEIGHT = const(0.7)  # under 1, as the waveform's odds already know the last beat's time
+_BEAT_BONUS = const(1)
 
 
 class Path:
-    """Takes peaks in order and appends each to `decided`, in order, as (peak, is_beat).
+    """Takes peaks, as (index, offset, log odds), in order, and returns those that are beats.
 
-    A sure peak is decided at once, and with it the likeliest run of beats that leads up to it.
+    A sure peak is a beat at once, and settles the likeliest run of beats that leads up to it.
     """
 
     def __init__(self, rate_hz: float) -> None:
-        self.decided: list = []
         self.waiting: list = []
-        self._refractory = REFRACTORY_S * rate_hz
-        self._patience = PATIENCE_S * rate_hz
+        self._rate_hz = rate_hz
         self._last: int | None = None
-        self._intervals = [round(0.8 * rate_hz)] * 5
-        self._usual = self._intervals[0]
+        self._usual = round(0.8 * rate_hz)
+        self._intervals = [self._usual] * 5
         self._spread = 0.25  # of the intervals about the usual one, as a fraction of it
 
-    def add(self, peak: Peak) -> None:
-        if not self.waiting and (peak.odds < HOPELESS or not self._clear(self._last, peak)):
-            self.decided.append((peak, False))
-            return
+    def add(self, peak: tuple) -> list:
+        index, _, odds = peak
+        if odds < _HOPELESS or not self._clear(self._last, index):
+            return []
         self.waiting.append(peak)
-        if peak.odds > SURE and self._clear(self._last, peak):
-            self._decide(len(self.waiting), True)
+        if odds < _SURE:
+            return []
+        run = self._runs()[-1][2] if len(self.waiting) > 1 else self.waiting
+        self.waiting = []
+        return self._follow(run)
 
-    def wait_until(self, index: "int | None") -> None:
+    def expire(self, index: "int | None") -> list:
         """Decide the peaks that have waited too long at sample `index`, or all of them."""
-        count = 0
-        for peak in self.waiting:
-            count += index is None or index - peak.index > self._patience
-        if count:
-            self._decide(count, False)
+        limit = 1 << 60 if index is None else index - round(_PATIENCE_S * self._rate_hz)
+        run = max(self._runs(), key=lambda run: run[0])[2]
+        self.waiting = [peak for peak in self.waiting if peak[0] >= limit]
+        return self._follow([peak for peak in run if peak[0] < limit])
 
-    def _decide(self, count: int, anchored: bool) -> None:
-        waiting = self.waiting
-        chosen = waiting if anchored and count == 1 else self._best(anchored)
-        for peak in waiting[:count]:
-            is_beat = peak in chosen
-            self.decided.append((peak, is_beat))
-            if is_beat:
-                self._follow(peak.index)
-        del waiting[:count]
-
-    def _best(self, anchored: bool) -> list:
-        """The likeliest run of waiting peaks; if `anchored`, of those that end on the newest."""
+    def _runs(self) -> list:
+        """(log likelihood, last index, peaks) of the empty run and the best to each peak."""
         runs: list = [(0.0, self._last, [])]
         for peak in self.waiting:
+            index, _, odds = peak
             best = None
-            if peak.odds >= HOPELESS:
-                for total, last, run in runs:
-                    if self._clear(last, peak):
-                        total += peak.odds + self._likelihood(last, peak)
-                        if best is None or total > best[0]:
-                            best = (total, peak.index, run + [peak])
+            for total, last, run in runs:
+                if self._clear(last, index):
+                    total += odds + (0 if last is None else self._likelihood(index - last))
+                    if not best or total > best[0]:
+                        best = (total, index, run + [peak])
             if best:
                 runs.append(best)
-        return (runs[-1] if anchored else max(runs, key=lambda run: run[0]))[2]
+        return runs
 
-    def _clear(self, last: "int | None", peak: Peak) -> bool:
-        return last is None or peak.index - last >= self._refractory
+    def _clear(self, last: "int | None", index: int) -> bool:
+        return last is None or index - last >= _REFRACTORY_S * self._rate_hz
 
-    def _likelihood(self, last: "int | None", peak: Peak) -> float:
-        """Log density of an interval: mostly near the usual one, else anything not too short."""
-        if last is None:
-            return 0.0
-        ratio = (peak.index - last) / self._usual
-        width = 0.02 + self._spread
+    def _likelihood(self, interval: int) -> float:
+        """Intervals are mostly near the usual one (Student's t), else anything not too short."""
+        ratio, width = interval / self._usual, 0.02 + self._spread
         near = 0.4 / width / (1 + ((ratio - 1) / width) ** 2 / 4) ** 2.5
-        return BIAS + RHYTHM_WEIGHT * math.log(near + 0.1 * min(1.0, 2 * ratio) ** 3)
+        return _BEAT_BONUS + _RHYTHM_WEIGHT * math.log(near + 0.1 * min(1, 2 * ratio) ** 3)
 
-    def _follow(self, index: int) -> None:
-        if self._last is not None:
-            interval = index - self._last
-            miss = abs(interval / self._usual - 1)
-            self._spread += ((miss if miss < 0.3 else 0.3) - self._spread) / 10
-            self._intervals = self._intervals[1:] + [interval]
-            self._usual = sorted(self._intervals)[2]
-        self._last = index
+    def _follow(self, run: list) -> list:
+        for index, _, _ in run:
+            if self._last is not None:
+                interval = index - self._last
+                self._spread += (min(abs(interval / self._usual - 1), 0.3) - self._spread) / 10
+                self._intervals = self._intervals[1:] + [interval]
+                self._usual = sorted(self._intervals)[2]
+            self._last = index
+        return run

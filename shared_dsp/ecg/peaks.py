@@ -2,28 +2,30 @@
 
 import math
 
-from ..arrays import FLOAT, np
+from ..arrays import FLOAT, const, np
 from ..filters import Fir, History, bandpass
+from ..records import GOOD, NOISY, OFF
 from .network import log_odds
-from .shapes import OUTGROWN, Shapes
+from .shapes import Shapes
 
-BAND_HZ = (9, 32)
-BAND_SPAN_S = 0.2
-FRAMES_PER_S = 25  # a frame is the largest magnitude of the band in 40 ms
-AHEAD, BEHIND = 6, 33  # the frames known on each side of the one being judged
-OUTLINE_BEFORE, OUTLINE_AFTER = 4, 6  # frames of unfiltered signal around R
-FEATURES = 19 + OUTLINE_BEFORE + OUTLINE_AFTER
-ROUNDING = 3e-7  # of the signal's offset: what 32-bit arithmetic makes of a flat line
+_LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
+_HIGH_HZ = const(32)
+_SPAN_S = const(0.2)
+_SECOND = const(25)  # in frames. A frame is the largest magnitude of the band in 40 ms
+_AHEAD = const(6)  # frames known after the one being judged
+_BEHIND = const(33)  # and before it
+_OUTLINE = const(10)  # frames of unfiltered signal around R,
+_OUTLINE_R = const(4)  # and which of them holds R
+_ROUNDING = const(3e-7)  # of the signal's offset: what 32-bit arithmetic makes of a flat line
+_PLAIN = const(8.0)  # the log odds of a beat so like the last ones that the network is not asked
+_PROOF = const(4)  # so many clear beats show that there is a heart,
+_UNPROVEN = const(1.6)  # and until then the log odds are this much lower
 
-
-class Peak:
-    """A possible beat, `offset` samples after sample `index`."""
-
-    def __init__(self, index: int, offset: float, odds: float, size: float) -> None:
-        self.index = index
-        self.offset = offset
-        self.odds = odds  # natural log, from the waveform alone
-        self.size = size  # against the recent beats
+# Against the height of recent beats, a second is NOISY if the rejected peaks are as high as this:
+_MOST_CLUTTER = const(0.55)
+# After 2 s without a beat, also if the band's median or the unfiltered signal's swing is:
+_MOST_FLOOR = const(0.25)
+_MOST_SWING = const(3)
 
 
 class PeakFinder:
@@ -33,147 +35,182 @@ class PeakFinder:
     """
 
     def __init__(self, rate_hz: float, mains_hz: int, opening: np.ndarray) -> None:
-        self.frame = frame = round(rate_hz / FRAMES_PER_S)
-        taps = bandpass(rate_hz, BAND_HZ[0], BAND_HZ[1], BAND_SPAN_S)
-        self._fir = Fir(taps, len(taps) // 2 + (AHEAD + OUTLINE_BEFORE + 6) * frame)
-        self._band = History((AHEAD + 7) * frame)
+        self._frame = frame = round(rate_hz / _SECOND)
+        self._rate_hz = rate_hz
+        taps = bandpass(rate_hz, _LOW_HZ, _HIGH_HZ, _SPAN_S)
+        self._fir = Fir(taps, len(taps) // 2 + (_AHEAD + _OUTLINE_R + 5) * frame)
+        self._band = History((_AHEAD + 6) * frame)
         self._shapes = Shapes(self._band, 2 * frame)
-        self._hz_per_radian = rate_hz / (2 * math.pi)
         notch = np.array([1, -2 * math.cos(2 * math.pi * mains_hz / rate_hz), 1], dtype=FLOAT)
-        self._mean = np.convolve(np.ones(frame - 2, dtype=FLOAT), notch)
+        self._mean = np.convolve(np.ones(frame - 2, dtype=FLOAT), notch)  # of a frame, less hum
         self._mean /= np.sum(self._mean)
-        self.features = np.zeros(FEATURES, dtype=FLOAT)
 
-        first = sorted(self._frames_of(Fir(taps).push(opening)))
-        self._frames = [first[len(first) // 2]] * BEHIND
-        self._first = -BEHIND  # the number of the first of `_frames`
+        first = sorted(self._frames_of(Fir(taps).push(opening)[: len(opening) // frame * frame]))
+        self._clutter = first[len(first) // 2]  # running mean of the peaks that were no beats
+        self._frames = [self._clutter] * _BEHIND
+        self._first = -_BEHIND  # the number of the first of `_frames`
         self._next = 0  # the frame to judge next
-        self._heights = [first[-1]] * 5  # of the last beats
-        self.level = self._least = first[-1]  # their median and their least
-        self._clutter = self._frames[0]  # running mean of the peaks that were no beats
-        self._last_beat = 0
-        self.lag = self._fir.delay + 3 * frame  # no R lies farther before its frame
+        self._last = -_SECOND  # the frame of the last beat
+        self._beats = self._clear = 0
+        self._run = (0, 0, 0)
+        self._expect(first[-1])
 
     def push(self, samples: np.ndarray) -> None:
-        band, frame = self._band, self.frame
+        band, frame = self._band, self._frame
         start = band.end // frame * frame
         band.append(self._fir.push(samples))
-        spent = self._next - BEHIND - self._first
+        spent = self._next - _BEHIND - self._first
         del self._frames[:spent]
         self._first += spent
-        self._frames += self._frames_of(band.view(start, band.end))
-
-    def next_peak(self, stop: int) -> "Peak | None":
-        """The next peak in a frame before number `stop`, as far as the samples allow."""
-        frames, first = self._frames, self._first
-        end = min(stop - first, len(frames) - AHEAD)
-        for at in range(self._next - first, end):
-            height = frames[at]
-            if (
-                frames[at - 1] < height >= frames[at + 1]
-                and frames[at - 2] < height >= frames[at + 2]
-                and frames[at - 3] < height >= frames[at + 3]
-            ):
-                peak = self._weigh(at, height)
-                if peak:
-                    self._next = first + at + 1
-                    return peak
-        self._next = max(self._next, first + end)
-        return None
+        if band.end - start >= frame:
+            self._frames += self._frames_of(band.view(start, band.end // frame * frame))
 
     def padding(self) -> np.ndarray:
         """A frame of the last sample, to push after the end."""
         signal = self._fir.history
-        return np.zeros(self.frame, dtype=FLOAT) + signal.values[signal.end - 1 - signal.start]
+        return np.zeros(self._frame, dtype=FLOAT) + signal.view(signal.end - 1, signal.end)
 
-    def reached(self, stop: int) -> bool:
-        return self._next >= stop
+    def next_peak(self, index: int) -> "tuple | None":
+        """The next (sample, offset from it, log odds), searching only just past sample `index`.
 
-    def background(self) -> tuple:
-        """The band's median over the last 1.3 s, and the signal's swing over the last 0.6 s."""
-        at = self._next - self._first
-        end = (self._next + AHEAD) * self.frame
-        recent = self._fir.history.view(end - (AHEAD + 9) * self.frame, end)
-        low, high = float(np.min(recent)), float(np.max(recent))
-        swing = high - low if high - low > ROUNDING * abs(high) else 0.0
-        return sorted(self._frames[at - BEHIND : at])[BEHIND // 2], swing
+        `passed` then says whether the search has come that far.
+        """
+        frames, first = self._frames, self._first
+        stop = (index + self._fir.delay) // self._frame + 4 - first  # R may be 3 frames early
+        at, end = self._next - first, min(stop, len(frames) - _AHEAD)
+        peak = None
+        while at < end and not peak:
+            height = frames[at]
+            if height < frames[at + 3] or height < frames[at + 2] or height < frames[at + 1]:
+                at += 1
+                continue
+            if height > frames[at - 1] and height > frames[at - 2] and height > frames[at - 3]:
+                peak = self._weigh(at, height)
+            at += 4 if at + 4 < end else 1  # the next three are no higher
+        self._next, self.passed = first + at, at >= stop
+        return peak
+
+    def state(self) -> int:
+        """The quality of the second just searched."""
+        silence, level = self._next - self._last, self._level
+        noisy = self._clutter >= _MOST_CLUTTER * level
+        if silence > _SECOND - 3:
+            at, end = self._next - self._first, (self._next + _AHEAD) * self._frame
+            recent = self._fir.history.view(end - (_AHEAD + 9) * self._frame, end)
+            high = float(np.max(recent))
+            swing = high - float(np.min(recent))
+            if swing <= _ROUNDING * abs(high):
+                return OFF
+            if silence > 2 * _SECOND:
+                floor = sorted(self._frames[at - _BEHIND : at])[_BEHIND // 2]
+                noisy |= self._clear < _PROOF or floor > _MOST_FLOOR * level
+                noisy |= swing > _MOST_SWING * level
+        if noisy and self._clear:
+            self._clear -= 1  # after long noise the seat may be empty
+        return NOISY if noisy else GOOD
+
+    def _expect(self, height: float) -> None:
+        self._heights = [height] * 5  # of the last beats
+        self._level = self._least = height  # their median and their least
+        self._lasting = height  # the level over about 50 beats
 
     def _frames_of(self, band: np.ndarray) -> list:
-        count = len(band) // self.frame
-        if not count:
-            return []
-        magnitudes = abs(band[: count * self.frame]).reshape((count, self.frame))
-        return np.max(magnitudes, axis=1).tolist()
+        return np.max(abs(band).reshape((len(band) // self._frame, self._frame)), axis=1).tolist()
 
-    def _weigh(self, at: int, height: float) -> "Peak | None":
-        frames, band, shapes = self._frames, self._band, self._shapes
-        number = self._first + at
-        silence = number - self._last_beat
-        if height < 0.04 * self._least and silence < FRAMES_PER_S:
+    def _weigh(self, at: int, height: float) -> "tuple | None":
+        frames, shapes, number = self._frames, self._shapes, self._first + at
+        silence = number - self._last
+        if height < 0.04 * self._least and silence < _SECOND:
             return None
-        before, after = max(frames[at - 8 : at - 3]), max(frames[at + 4 : at + AHEAD + 1])
-        if height < 0.15 * before or height < 0.25 * after:
-            return None
-        ranked = sorted(frames[at - BEHIND : at + AHEAD + 1])
-        index = number * self.frame
-        signal = self._fir.history
-        if height < 1.5 * ranked[12] or height <= ROUNDING * abs(
-            signal.values[index - signal.start]
+        before, after = max(frames[at - 8 : at - 3]), max(frames[at + 4 : at + _AHEAD + 1])
+        index, signal = number * self._frame, self._fir.history
+        if height <= max(
+            0.15 * before, 0.25 * after, _ROUNDING * abs(signal.values[index - signal.start])
         ):
             return None
+        if self._beats < 3 and silence > 3 * _SECOND:  # the opening was no guide
+            self._expect(max(frames[at - _BEHIND : at + _AHEAD + 1]))
+        plain = 0.6 * self._level < height < 1.6 * self._level and before < 0.3 * height > after
+        if not plain and height < 1.5 * sorted(frames[at - _BEHIND : at])[10]:
+            return None
 
-        values, start = band.values, band.start
+        values, start = self._band.values, self._band.start
         while abs(values[index - start]) != height:
             index += 1
         index = shapes.place(index)
-        left, top, right = (values[index - start + k] for k in (-1, 0, 1))
+        left, top, right = values[index - start - 1 : index - start + 2]
         bend = 2 * top - left - right
         offset = (right - left) / (2 * bend) if abs(right - left) < abs(bend) else 0.0
 
-        features, floor = memoryview(self.features), height / 200
-        k = 0
-        for other in (
-            self.level,
-            self._least,
-            self._clutter,
-            ranked[8],
-            ranked[19],
-            ranked[29],
-            before,
-            max(frames[at - 14 : at - 8]),
-            after,
-            frames[at - 1] + frames[at + 1],
-            frames[at - 2] + frames[at - 3],
-            frames[at + 2] + frames[at + 3],
-        ):
-            features[k] = math.log((other + floor) / height) / 2
-            k += 1
-        features[12] = 3 * shapes.usual_fit - 2
-        features[13] = 3 * max(shapes.usual_fit, shapes.other_fit) - 2
-        features[14] = 3 * shapes.typical_fit - 2
-        features[15] = shapes.usual.share
-        features[16] = silence / (2 * FRAMES_PER_S)
-        features[17] = math.sqrt(abs(bend) / height) * self._hz_per_radian / 8 - 2
-        features[18] = abs(top) / height
-        centre = index - self._fir.delay
-        self._outline(centre, shapes.sign / (4 * height), features)
-        odds = log_odds(self.features)
-
-        size = height / (self.level + floor)
+        plain = plain and shapes.is_usual() and self._clutter < 0.3 * height
+        odds = _PLAIN if plain else log_odds(self._features(at, index, before, after, bend))
+        if self._clear < _PROOF:
+            odds += self._repetition(number, height) - _UNPROVEN
+        elif height < 0.2 * self._lasting and silence > _SECOND:
+            # In a pause, P waves must not hide asystole, nor a drop in gain look like it.
+            odds += 1.5 if shapes.fits[0] > 0.93 else -2.5
+        if odds > 3 and self._clear < 3 * _PROOF:
+            self._clear += 1
         if odds > 0:
-            shapes.learn(index, height > OUTGROWN * abs(top))
-            self._last_beat = number
-            self._heights = self._heights[1:] + [height]
-            self._least, _, self.level, _, _ = sorted(self._heights)
+            shapes.learn(index, not plain or self._beats % 4 == 0)  # plain beats teach little
+            self._count(number, height)
         else:
             self._clutter += (height - self._clutter) / 6
-        return Peak(centre, offset, odds, size)
+            if silence > _SECOND and height > 0.6 * max(frames[at - 20 : at + _AHEAD + 1]):
+                shapes.guess(index)
+        return index - self._fir.delay, offset, odds
 
-    def _outline(self, centre: int, scale: float, features: memoryview) -> None:
-        """The steps between 40 ms means around R, which show what the band hides."""
-        frame, count = self.frame, OUTLINE_BEFORE + OUTLINE_AFTER + 1
-        start = centre - OUTLINE_BEFORE * frame - frame // 2
-        rows = self._fir.history.view(start, start + count * frame).reshape((count, frame))
-        means = memoryview(np.dot(rows, self._mean))
-        for k in range(1, count):
-            features[18 + k] = (means[k] - means[k - 1]) * scale
+    def _repetition(self, number: int, height: float) -> float:
+        """Noise throws up the odd likely peak, but not one shape again and again at a steady pace."""
+        if height < 0.6 * self._level:
+            return 0.0
+        last, pace, count = self._run
+        steady = not count or abs(number - last - pace) < 0.25 * pace
+        count = min(count + 1, 4) if steady and max(self._shapes.fits) > 0.9 else 0
+        self._run = number, number - last, count
+        return 1.3 * count
+
+    def _count(self, number: int, height: float) -> None:
+        self._last = number
+        self._beats += 1
+        self._heights = self._heights[1:] + [height]
+        self._least, _, self._level, _, _ = sorted(self._heights)
+        self._lasting += (min(self._level, 2 * self._lasting or height) - self._lasting) / 50
+        self._clutter = 0.92 * min(self._clutter, self._level)
+
+    def _features(self, at: int, index: int, before: float, after: float, bend: float) -> list:
+        """The peak in frame `at`, whose R is at `index`, in numbers that ignore gain and sign."""
+        frames, shapes, frame = self._frames, self._shapes, self._frame
+        height = frames[at]
+        ranked = sorted(frames[at - _BEHIND : at + _AHEAD + 1])
+        start = index - self._fir.delay - _OUTLINE_R * frame - frame // 2
+        rows = self._fir.history.view(start, start + _OUTLINE * frame).reshape((_OUTLINE, frame))
+        means = np.dot(rows, self._mean).tolist()
+        bulge = abs(2 * means[_OUTLINE_R] - means[_OUTLINE_R - 2] - means[_OUTLINE_R + 2])
+        heights = (
+            self._level,
+            self._least,
+            self._lasting,
+            self._clutter,
+            ranked[8],  # the background, at three quantiles
+            ranked[19],
+            ranked[29],
+            max(frames[at - 14 : at - 8]),  # a QRS before would make this a T wave,
+            before,
+            after,  # and one after, a P wave
+            frames[at - 1] + frames[at + 1],  # the width
+            frames[at - 2] + frames[at - 3],
+            frames[at + 2] + frames[at + 3],
+        )
+        scale = shapes.sign / (4 * height)
+        return (
+            [math.log(other / height + 0.005) / 2 for other in heights]
+            + [(means[k + 1] - means[k]) * scale for k in range(_OUTLINE - 1)]
+            + [3 * fit - 2 for fit in (shapes.fits[0], max(shapes.fits), shapes.typical_fit)]
+            + [
+                shapes.shares[0],
+                math.log(bulge / (self._level + height / 200) + 0.02) / 2,
+                math.sqrt(abs(bend) / height) * self._rate_hz / 50 - 2,  # the lobe's frequency
+                (self._first + at - self._last) / (2 * _SECOND),
+            ]
+        )

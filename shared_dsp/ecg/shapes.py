@@ -2,104 +2,111 @@
 
 import math
 
-from ..arrays import FLOAT, np
+from ..arrays import FLOAT, const, np
 from ..filters import History
 
-ALIKE = 0.75  # the correlation at which a peak takes a shape's R, and adds to that shape
-SURELY_ALIKE = 0.88
-MEMORY = 1 / 12  # the weight of the newest beat
-R_BEFORE_S = 0.85  # an opposite lobe just before the largest is R, if it has this of its height
-OUTGROWN = 1.4  # a shape is dropped when another of its lobes is this much larger than its R
-
-
-class Shape:
-    """A running mean of beats, centred on R, of unit energy and reversed for `convolve`."""
-
-    def __init__(self, half: int) -> None:
-        self.taps = np.zeros(2 * half + 1, dtype=FLOAT)
-        self.sign = 1
-        self.share = 0.0  # of the recent beats
+_ALIKE = const(0.75)  # the correlation at which a peak takes a shape's R, and adds to that shape
+_SURELY_ALIKE = const(0.9)
+_MEMORY = const(0.083)  # the weight of the newest beat
+_R_BEFORE_S = const(0.85)  # an opposite lobe just before the largest is R if it has this of it
+_OUTGROWN = const(1.4)  # a shape is dropped when another lobe is this much larger than its R
 
 
 class Shapes:
-    """The usual shape and one other. `place` a peak, then `learn` from it if it was a beat."""
+    """The usual shape and one other. `place` a peak, then `learn` from it if it was a beat.
+
+    A shape is a running mean of beats, centred on R, of unit energy and reversed for `convolve`.
+    """
 
     def __init__(self, band: History, half: int) -> None:
         self._band = band
         self._half = half
-        self.usual, self.other = Shape(half), Shape(half)
-        self.usual_fit = self.other_fit = 0.0
-        self.typical_fit = 0.0  # of recent beats to their shapes
-        self.sign = 1  # of the lobe last placed
-        self._matched: Shape | None = None
+        self._shapes = [np.zeros(2 * half + 1, dtype=FLOAT) for _ in range(2)]
+        self.shares = [0.0, 0.0]  # of the recent beats
+        self.typical_fit = 0.0  # of those beats to their shapes
+        self.fits = [0.0, 0.0]  # of the peak last placed,
+        self.sign = 1  # the sign of its R,
+        self._matched: int | None = None  # and which shape it has
 
     def place(self, peak: int) -> int:
-        """Compare the complex around sample `peak` with both shapes; give the sample of its R."""
-        usual, other = self.usual, self.other
-        near = self._band.view(peak - 2 * self._half, peak + 2 * self._half + 1)
-        self.usual_fit, lag = self._fit(near, usual)
-        self.other_fit = 0.0
-        matched = usual if self.usual_fit > ALIKE else None
-        if self.usual_fit < SURELY_ALIKE:
-            self.other_fit, other_lag = self._fit(near, other)
-            if self.other_fit > max(ALIKE, self.usual_fit + 0.1):
-                matched, lag = other, other_lag
-        self._matched = matched
-        if matched:
-            self.sign = matched.sign
-            return self._climb(peak + lag)
-        values, at = self._band.values, peak - self._band.start
-        self.sign = 1 if values[at] > 0 else -1
-        for back in range(1, self._half // 2 + 1):
-            if values[at - back] / values[at] < -R_BEFORE_S:
-                self.sign = -self.sign
-                return self._climb(peak - back)
-        return peak
+        """Compare the complex around sample `peak` with the shapes; give the sample of its R."""
+        half, values, start = self._half, self._band.values, self._band.start
+        near = self._band.view(peak - 2 * half, peak + 2 * half + 1)
+        usual, lag = self._fit(near, 0)
+        other, other_lag = self._fit(near, 1) if usual < _SURELY_ALIKE else (0.0, 0)
+        self.fits[0], self.fits[1] = usual, other
+        self._matched = 0 if usual > _ALIKE else None
+        if other > _ALIKE and other > usual + 0.1:
+            self._matched, lag = 1, other_lag
 
-    def learn(self, centre: int, outgrown: bool) -> None:
-        half, shape = self._half, self._matched
-        usual, other = self.usual, self.other
-        fit = self.usual_fit if shape is usual else self.other_fit if shape else 0.5
-        self.typical_fit += (fit - self.typical_fit) * MEMORY
-        usual.share *= 1 - MEMORY
-        other.share *= 1 - MEMORY
-        if not shape:
-            if other.share > 2 * MEMORY:  # well enough known to outlast one stray beat
-                other.share *= 1 - MEMORY
+        at = peak - start
+        if self._matched is None:
+            lag = 0
+            for back in range(half // 2, 0, -1):
+                if values[at - back] / values[at] < -_R_BEFORE_S:
+                    lag = -back
+            centre = values[at + lag]
+        else:
+            centre = memoryview(self._shapes[self._matched])[half]
+        self.sign = sign = 1 if centre > 0 else -1
+
+        at += lag  # and climb to the top of the lobe
+        step = 1 if (values[at + 1] > values[at - 1]) == (sign > 0) else -1
+        for _ in range(half // 3):
+            if sign * (values[at + step] - values[at]) <= 0:
+                break
+            at += step
+        return at + start
+
+    def is_usual(self) -> bool:
+        """Whether the peak last placed surely has the shape of many recent beats."""
+        return self.fits[0] > _SURELY_ALIKE and self.shares[0] > 0.3
+
+    def learn(self, centre: int, blend: bool) -> None:
+        """Count the peak last placed as a beat, and if `blend`, add it to its shape."""
+        which, shares = self._matched, self.shares
+        fit = 0.5 if which is None else self.fits[which]
+        self.typical_fit += (fit - self.typical_fit) * _MEMORY
+        shares[0] *= 1 - _MEMORY
+        shares[1] *= 1 - _MEMORY
+        if which is None:
+            if shares[1] > 2 * _MEMORY:  # well enough known to outlast one stray beat
+                shares[1] *= 1 - _MEMORY
                 return
-            shape = other
-            shape.share, shape.sign = 0.0, self.sign
-        beat, taps = self._band.view(centre - half, centre + half + 1)[::-1], shape.taps
-        taps *= math.sqrt(np.dot(beat, beat)) * shape.share / MEMORY
-        taps += beat
-        taps /= math.sqrt(np.dot(taps, taps))
-        shape.share += MEMORY
-        if outgrown and np.max(abs(taps)) > OUTGROWN * abs(taps[half]):
-            shape.share = 0.0
-        if other.share > usual.share:
-            self.usual, self.other = other, usual
+            which, shares[1] = 1, 0.0
+        if blend:
+            self._blend(which, centre)
+        else:
+            shares[which] += _MEMORY
+        if shares[1] > shares[0]:
+            shares.reverse()
+            self._shapes.reverse()
 
-    def _fit(self, near: np.ndarray, shape: Shape) -> tuple:
+    def guess(self, centre: int) -> None:
+        """While there are no beats, keep a rejected peak: that it comes again is evidence."""
+        self.shares[1] = 0.0
+        self._blend(1, centre)
+        self.shares[1] /= 2
+
+    def _blend(self, which: int, centre: int) -> None:
+        half, shape = self._half, self._shapes[which]
+        beat = self._band.view(centre - half, centre + half + 1)[::-1]
+        shape *= math.sqrt(np.dot(beat, beat)) * self.shares[which] / _MEMORY
+        shape += beat
+        shape /= math.sqrt(np.dot(shape, shape))
+        values = memoryview(shape)
+        outgrown = max(max(values), -min(values)) > _OUTGROWN * abs(values[half])
+        self.shares[which] = 0.0 if outgrown else self.shares[which] + _MEMORY
+
+    def _fit(self, near: np.ndarray, which: int) -> tuple:
         """The best correlation with a shape, between samples, and its lag in whole ones."""
-        if not shape.share:
+        if not self.shares[which]:
             return 0.0, 0
         width = 2 * self._half
-        sums = np.convolve(near, shape.taps)
+        sums = np.convolve(near, self._shapes[which])
         start = int(np.argmax(sums[width : 2 * width + 1]))
-        values, at = memoryview(sums), width + start
-        before, best, after = values[at - 1], values[at], values[at + 1]
+        before, best, after = memoryview(sums)[width + start - 1 : width + start + 2]
         if before < best > after:
             best += (after - before) ** 2 / (8 * (2 * best - before - after))
         part = near[start : start + width + 1]
         return best / math.sqrt(np.dot(part, part)), start - self._half
-
-    def _climb(self, index: int) -> int:
-        """The top of the lobe at `index`, sought no farther than a third of a shape."""
-        values, start, sign = self._band.values, self._band.start, self.sign
-        at = index - start
-        step = 1 if sign * values[at + 1] > sign * values[at - 1] else -1
-        for _ in range(self._half // 3):
-            if sign * values[at + step] <= sign * values[at]:
-                break
-            at += step
-        return at + start

@@ -1,0 +1,88 @@
+"""Beat accuracy on the public recordings: `python -m tests.accuracy.beats`."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import wfdb
+from scipy.signal import resample_poly
+
+from shared_dsp.clock import Clock
+from shared_dsp.ecg.detector import Detector
+from tests.accuracy.scoring import Labels, pooled, read_labels, score
+from tests.support import DATA
+
+NOISE_RATE_HZ = 360
+RUINED = """1195 1242 1354 1683 1804 1807 1858 2063 2203 2277 2283 2370 2469 2602 2639 2733 2800 2970
+41180"""  # where SleepECG's F1 is under 90
+
+
+class Ecg(NamedTuple):
+    name: str
+    samples: np.ndarray
+    rate_hz: float
+    labels: Labels
+
+
+def read(header, channel=0):
+    record = wfdb.rdrecord(str(header.with_suffix("")), channels=[channel])
+    samples = record.p_signal[:, 0]
+    known = np.flatnonzero(~np.isnan(samples))
+    samples = np.interp(np.arange(len(samples)), known, samples[known])
+    return Ecg(header.stem, samples, record.fs, read_labels(header))
+
+
+def headers(folder):
+    return sorted((DATA / folder).glob("*.hea"))
+
+
+def sound_cinc2014():
+    """cinc2014 labels the pulse even where the ECG is absent or ruined; those records are left out."""
+    return [header for header in headers("cinc2014") if header.stem not in RUINED.split()]
+
+
+@cache
+def noise(kind):
+    """One of nstdb's noises, scaled so that its median RMS over a second is 1."""
+    samples = wfdb.rdrecord(str(DATA / "nstdb" / kind)).p_signal[:, 0]
+    seconds = samples[: len(samples) // NOISE_RATE_HZ * NOISE_RATE_HZ].reshape(-1, NOISE_RATE_HZ)
+    return (samples - samples.mean()) / np.median(seconds.std(axis=1))
+
+
+def qrs_height(ecg):
+    half = round(0.05 * ecg.rate_hz)
+    centres = np.round(ecg.labels.beats_s[1:-1] * ecg.rate_hz).astype(int)
+    return np.median(np.ptp(ecg.samples[centres[:, None] + np.arange(-half, half + 1)], axis=1))
+
+
+def noise_rms(ecg, snr_db):
+    """The signal's power is taken as its QRS height squared over 8, as nstdb does."""
+    return qrs_height(ecg) / np.sqrt(8) / 10 ** (snr_db / 20)
+
+
+def in_motion(ecg, snr_db=6, kind="em"):
+    return ecg._replace(samples=ecg.samples + noise_rms(ecg, snr_db) * noise(kind))
+
+
+def resampled(ecg, rate_hz):
+    samples = resample_poly(ecg.samples, rate_hz, round(ecg.rate_hz), padtype="edge")
+    return ecg._replace(samples=samples, rate_hz=rate_hz)
+
+
+def detect(samples, rate_hz, mains_hz=60, block_s=60):
+    """The finished detector."""
+    detector = Detector(Clock(rate_hz), mains_hz)
+    block = max(1, round(block_s * rate_hz))
+    for start in range(0, len(samples), block):
+        detector.push(samples[start : start + block])
+    detector.finish()
+    return detector
+
+
+def times_s(detector):
+    return np.array([beat.time_us for beat in detector.beats]) / 1e6
+
+
+def scored(ecg):
+    found_s = times_s(detect(ecg.samples, ecg.rate_hz))
+    return score(ecg.labels.beats_s, found_s, ecg.labels.flutter_s)
