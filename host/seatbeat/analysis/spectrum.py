@@ -70,4 +70,5 @@ def _periodogram(values: Floats, step_s: float) -> Spectrum:
 @lru_cache(maxsize=4)
 def _axis_and_taper(length: int, step_s: float) -> tuple[Floats, Floats]:
     taper = np.hanning(length + 1)[:-1]
-    return np.fft.rfftfreq(length, step_s)[1:], taper * np.sqrt(2 * step_s / (taper @ taper))
+    frequency_hz = np.arange(1.0, length // 2 + 1) / (length * step_s)
+    return frequency_hz, taper * np.sqrt(2 * step_s / (taper @ taper))
