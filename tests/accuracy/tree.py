@@ -1,6 +1,6 @@
 """The arterial tree against published waves, planted people and real pulses.
 
-`python -m tests.accuracy.tree` prints every figure of docs/accuracy/tree.md, in about two minutes.
+`python -m tests.accuracy.tree` prints every figure of docs/accuracy/tree.md, in a few minutes.
 """
 
 import csv

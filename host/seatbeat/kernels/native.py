@@ -25,10 +25,10 @@ class KernelError(SeatbeatError):
     """A kernel could make nothing of its input."""
 
 
-def check(status: int, failure: str) -> None:
-    """Raise `failure` with its reason unless the kernel succeeded."""
+def check(status: int, failure: str, mend: str = "") -> None:
+    """Raise `failure` with its reason and `mend` unless the kernel succeeded."""
     if status != lib.SB_OK:
-        raise KernelError(f"{failure}: {_REASONS[status]}")
+        raise KernelError(f"{failure}: {_REASONS[status]}" + (mend and f"; {mend}"))
 
 
 def doubles(values: ArrayLike) -> Floats:

@@ -16,7 +16,7 @@ PULSE_SAMPLES: int = lib.SB_PULSE_SAMPLES
 INSTRUCTION_SETS = ("portable", "AVX2", "AVX-512")
 BEST_INSTRUCTIONS: int = lib.sb_best_instructions()  # an index into INSTRUCTION_SETS
 
-_FAILURE = "cannot solve the tree"
+_FAILURE = ("cannot solve the tree", "bring its values nearer to those of arteries")
 
 
 class Segment(NamedTuple):
@@ -110,7 +110,7 @@ class Network:
             self._struct, variants, len(variants), omega,
             pointer(shares), pointer(seconds), self._instructions,
         )  # fmt: skip
-        check(status, _FAILURE)
+        check(status, *_FAILURE)
         return seconds
 
     def _respond(
@@ -124,7 +124,7 @@ class Network:
             self._struct, variants, len(variants), pointer(frequencies), frequencies.size, site,
             pressure, flow, characteristic, self._instructions,
         )  # fmt: skip
-        check(status, _FAILURE)
+        check(status, *_FAILURE)
         return found
 
 

@@ -59,9 +59,10 @@ def pulse_channel(recording: Recording, options: ReadOptions) -> Channel:
     channel = candidates.channel("pressure", "ppg")
     if channel is not None:
         return channel
-    if not recording.channels:
+    if recording.stored_records or not recording.channels:
         raise SeatbeatError(
-            f"{recording.name} holds no waveform; give a pressure or PPG file, or record with --raw"
+            f"{recording.name} holds no pressure or PPG waveform; give a file that does "
+            "(a board's PPG gives its HD in `seatbeat analyze --report`)"
         )
     raise SeatbeatError(
         f"{recording.name}: {candidates.channels[0].name} is neither a pressure nor a PPG; "
