@@ -32,14 +32,15 @@ FEATURES = {
     "gt_stm": Feature(1.5),
 }
 SATURATION_STEPS = 2.0  # the slopes above level off beyond this
-CANDIDATE_MMHG = 10.0  # the spread of the slope of an input that is tried by itself
+SOLE_MMHG = 10.0  # the spread of the slope of an input that is tried by itself
 
 # Prior odds against pressure merely drifting.
-ODDS_WITH_PAT, ODDS_WITHOUT_PAT, ODDS_OF_CANDIDATE = 3.0, 0.5, 0.005
+ODDS_WITH_PAT, ODDS_WITHOUT_PAT = 3.0, 0.5
+ODDS_OF_SOLE_FEATURE, ODDS_OF_SOLE_CANDIDATE = 0.05, 0.002
 
 # How systolic pressure drifts, as (standard deviation in mmHg, time constant in s).
-DRIFTS = ((7.0, 600.0), (8.0, DAY_S / 4), (10.0, 180 * DAY_S))
-UNEXPLAINED = 0.8  # what features leave of that
+DRIFTS = ((8.0, 600.0), (7.0, DAY_S / 4), (10.0, 180 * DAY_S))
+UNEXPLAINED, SOLE_UNEXPLAINED = 0.8, 0.3  # what the features, or one by itself, leave of that
 CUFF_MMHG, LINE_MMHG = 4.0, 2.0  # the error of one case's reading
 STRANGER_MMHG = 16.0  # between people, where the cases are a cohort's
 TARGET_SCALES = {"sbp": 1.0, "dbp": 0.55, "map": 0.7}

@@ -116,7 +116,7 @@ def describe(now: Summary, before: Summary | None = None) -> list[str]:
 
     lines = [
         f"cases: {figure('cases', 'd')}, the last {age(now.calibration_age_s)} old"
-        + (" (synthetic)" if now.synthetic else ""),
+        + ("; synthetic data is among them" if now.synthetic else ""),
         f"level: {now.sbp:.0f}/{now.dbp:.0f} mmHg, mean {now.map:.0f}",
         f"90% interval of the systolic tomorrow: ±{figure('margin_90_mmhg', '.0f', ' mmHg')}",
     ]

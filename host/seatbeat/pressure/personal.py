@@ -112,18 +112,19 @@ class _Mixture:
 
 
 def _accounts(names: tuple[str, ...]) -> list[Account]:
-    """Drift alone; physiology; and each input by itself."""
+    """Drift alone; physiology; and each input by itself, as the whole story."""
     none = np.zeros(len(names))
-    accounts = [Account(1.0, none, none, levels_off=False)]
+    accounts = [Account(1.0, none, none, unexplained=1.0, levels_off=False)]
     slopes = np.array([beliefs.FEATURES[name].slope_mmhg for name in names])
     spreads = np.array([beliefs.FEATURES[name].spread_mmhg for name in names])
     if spreads.any():
         odds = beliefs.ODDS_WITH_PAT if "pat_ms" in names else beliefs.ODDS_WITHOUT_PAT
-        accounts.append(Account(odds, slopes, spreads, levels_off=True))
-    return accounts + [
-        Account(beliefs.ODDS_OF_CANDIDATE, none, beliefs.CANDIDATE_MMHG * only, levels_off=False)
-        for only in np.eye(len(names))
-    ]
+        accounts.append(Account(odds, slopes, spreads, beliefs.UNEXPLAINED, levels_off=True))
+    for only in np.eye(len(names)):
+        odds = beliefs.ODDS_OF_SOLE_FEATURE if only @ spreads else beliefs.ODDS_OF_SOLE_CANDIDATE
+        spread = beliefs.SOLE_MMHG * only
+        accounts.append(Account(odds, slopes * only, spread, beliefs.SOLE_UNEXPLAINED, False))
+    return accounts
 
 
 def _steps(cases: Sequence[Case], names: tuple[str, ...]) -> Floats:

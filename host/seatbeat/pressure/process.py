@@ -17,6 +17,7 @@ class Account(NamedTuple):
     odds: float
     slopes: Floats
     spreads: Floats
+    unexplained: float  # the share of the drift that is left
     levels_off: bool  # so that a wild input cannot give a wild pressure
 
 
@@ -28,7 +29,7 @@ class Process:
     ) -> None:
         self._account = account
         self._terms = self._bent(np.nan_to_num(steps))
-        self._share = beliefs.UNEXPLAINED**2 if account.spreads.any() else 1.0
+        self._share = account.unexplained**2
         # An input that a case lacks adds to its noise what it might have explained.
         noise = noise + np.isnan(steps) @ (account.slopes**2 + account.spreads**2)
         covariance = self._share * drift + (self._terms * account.spreads**2) @ self._terms.T

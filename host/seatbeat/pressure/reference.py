@@ -1,7 +1,6 @@
 """The answer that estimates are scored against: the pressures of an arterial line."""
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.recording import Channel, Recording
@@ -23,6 +22,8 @@ def pressure_channel(recording: Recording) -> Channel:
 
 def arterial_pressures(channel: Channel, start_s: float, end_s: float) -> dict[str, float]:
     """Medians over the beats of a stretch; none if the line does not show sound beats."""
+    from scipy.signal import find_peaks  # slow to import, and only tracking needs it
+
     start, stop = (min(round(s * channel.rate_hz), channel.length) for s in (start_s, end_s))
     wave = np.nan_to_num(channel.read(start, stop))
     if not len(wave):

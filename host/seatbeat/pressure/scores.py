@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from seatbeat.pressure.inputs import Guess
 from seatbeat.pressure.protocols import Prediction
@@ -114,5 +115,7 @@ def _bootstrap(gains: Floats, subject: np.ndarray) -> tuple[float, float]:
     sums, counts = np.bincount(index, gains), np.bincount(index)
     generator = np.random.default_rng(0)
     draws = (generator.integers(len(sums), size=len(sums)) for _ in range(RESAMPLES))
-    low, high = np.percentile([sums[d].sum() / counts[d].sum() for d in draws], (2.5, 97.5))
+    # Plain percentiles are too narrow with few subjects, so they are widened to Student's t.
+    tail = ndtr(stdtrit(len(sums) - 1, 0.025) * (len(sums) / (len(sums) - 1)) ** 0.5)
+    low, high = np.quantile([sums[d].sum() / counts[d].sum() for d in draws], (tail, 1 - tail))
     return float(low), float(high)

@@ -1,0 +1,11 @@
+"""`validate` as a whole process, from the files to the table."""
+
+from tests.benchmarks.figures import Figure, whole_process
+from tests.support import DATA, SEATBEAT
+
+BUDGET_S = 30
+
+
+def figures():
+    seconds, _ = whole_process(*SEATBEAT, "validate", DATA / "uci/cohort.csv", "--model", "default")
+    yield Figure("`validate --model default`, 227 records", seconds, "s", "budget", BUDGET_S, "≤ 1")
