@@ -54,8 +54,7 @@ def write_cohort(folder, subjects=8, each=4):
         rate_bpm, subject = generator.uniform(55, 95), number // each
         write_intervals(folder / f"{number}.txt", rate_bpm, seed=number)
         sbp = 50 + rate_bpm + generator.normal(0, 2)
-        rows.append(
-            f"{number}.txt,s{subject},{sbp:.1f},{sbp - 45:.1f},{30 + 10 * (subject % 3)},{'fm'[subject % 2]}"
-        )
+        age, sex = 30 + 10 * (subject % 3), "fm"[subject % 2]
+        rows.append(f"{number}.txt,s{subject},{sbp:.1f},{sbp - 45:.1f},{age},{sex}")
     (folder / "cohort.csv").write_text("\n".join(rows) + "\n")
     return folder / "cohort.csv"

@@ -56,8 +56,15 @@ def test_ways_to_type_a_reading(text):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("80/120", "swapped"), ("12/8", "impossible"), ("400/80", "impossible"), ("90/88", "apart"), ("120", "no cuff reading"), ("nan/80", "no cuff reading")],
-)  # fmt: skip
+    [
+        ("80/120", "swapped"),
+        ("12/8", "impossible"),
+        ("400/80", "impossible"),
+        ("90/88", "apart"),
+        ("120", "no cuff reading"),
+        ("nan/80", "no cuff reading"),
+    ],
+)
 def test_impossible_readings(text, words):
     with pytest.raises(SeatbeatError, match=words):
         readings.parse(text)

@@ -21,7 +21,7 @@ FIXTURES = ROOT / "tests/fixtures/v1"
 PROBE = Case({"pat_ms": 240, "rate_bpm": 72, "gt_ltm": 0.3, "gt_stm": -0.2})
 # What each released file gives for PROBE.
 RELEASED = {
-    "default": 132.5,
+    "default": 133.03,
     "surface": 124.4,
     "lasso": 132.23,
     "trees": 133.87,

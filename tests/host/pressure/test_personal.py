@@ -28,7 +28,8 @@ def test_features_that_predict_held_out_readings_move_the_pressure():
     trust, mae, baseline_mae = model.standing({"pat_ms": 0})
     assert trust > 0.9
     assert mae < baseline_mae / 2
-    assert model.guess(case(5, pat_ms=232)).mmhg == pytest.approx(138, abs=6)
+    mmhg, margin = model.guess(case(5, pat_ms=232))
+    assert 129 < mmhg < 138 < mmhg + margin  # over half the way from the mean, on five cases
 
 
 def test_features_that_the_readings_contradict_do_not():
