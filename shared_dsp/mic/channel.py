@@ -9,7 +9,7 @@ from .envelope import Envelope
 from .tape import Tape
 from .tracker import MAX_INTERVAL, Tracker
 
-_R_TO_FIRST_SOUND_US = const(55_000)  # the median over the 67 people of CinC 2016 set a
+_R_TO_FIRST_SOUND_US = const(48_000)  # the median over 67 records of CinC 2016 set a
 _MAX_STILL_TICKS = const(30_000)  # silence for longer than this is taken for an empty seat
 _HIDING = const(0.25)  # of the heart sounds' power: noise this loud may hide them
 _EMPTY = const(0.1)  # of the floor under them: the body's own murmur has gone too

@@ -32,7 +32,10 @@ _RESTART_COST = const(200)
 _BEAM = const(500)
 _BRANCHES = const(3)  # chains of different periods that may end in one peak
 
-_ENOUGH_EVIDENCE = const(230)
+# The longer no heart has been heard, the more evidence it takes.
+_LEAST_EVIDENCE = const(175)
+_MOST_EVIDENCE = const(400)
+_TICKS_PER_EVIDENCE = const(200)
 _MAX_EVIDENCE = const(450)
 _MIN_GAIN_PERCENT = const(45)  # of the chain's mean: under this, a beat only bridges a hole
 
@@ -89,14 +92,15 @@ class Tracker:
         """The beats of the chain up to `link` that have settled since the last push."""
         time, before = link[_TIME], link[_BEFORE]
         beats = self._read(before, head, since) if before and before[_TIME] >= since else []
+        interval = time - self._given
         gain = min(link[_FIRST], _MAX_HEIGHT) + min(link[_SECOND], _MAX_HEIGHT)
+        enough = min(_MOST_EVIDENCE, _LEAST_EVIDENCE + interval // _TICKS_PER_EVIDENCE)
         if (
             max(since, self._given + _MIN_INTERVAL) <= time < self.settled
-            and max(link[_EVIDENCE], head[_EVIDENCE]) >= _ENOUGH_EVIDENCE
+            and max(link[_EVIDENCE], head[_EVIDENCE]) >= enough
             and 100 * gain >= _MIN_GAIN_PERCENT * max(link[_MEAN_GAIN], head[_MEAN_GAIN])
         ):
             # An interval of 1.6 periods or more may hide a beat.
-            interval = time - self._given
             follows = before and before[_TIME] == self._given and 5 * interval < 8 * link[_PERIOD]
             beats.append((time, follows, 50 * gain // _MAX_HEIGHT))
             self._given = time
