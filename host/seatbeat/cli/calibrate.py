@@ -1,7 +1,7 @@
 """`seatbeat calibrate`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -10,6 +10,9 @@ from seatbeat.cli.output import JsonFlag, complain, print_json
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
+
+if TYPE_CHECKING:
+    from seatbeat.pressure.calibration import Summary
 
 Cuffs = Annotated[
     list[str] | None,
@@ -107,22 +110,28 @@ def command(
                 store, person, device, link, given
             )
         now = calibration.summarise(store, person)
-        for warning in outcome["warnings"]:
-            complain(warning)
-        if not as_json:
-            if log:
-                print(
-                    "{matched} readings matched a recording, {unmatched} did not".format_map(
-                        outcome
-                    )
-                )
-            calibrate_records.show_summary(person, now, before)
+        _tell(person, now, before, outcome, as_json)
         if send or device:
             outcome["settings"] = calibrate_session.send_settings(store, person, device, link)
     if as_json:
         print_json({"person": person} | now._asdict() | {"before": before._asdict()} | outcome)
     elif settings := outcome["settings"]:
         print("The board reads back " + ", ".join(f"{k} = {v}" for k, v in settings.items()))
+
+
+def _tell(
+    person: str | None, now: "Summary", before: "Summary", outcome: dict[str, Any], as_json: bool
+) -> None:
+    """Say what changed before a board is tried, since that may fail."""
+    from seatbeat.cli.calibrate_records import show_summary
+
+    for warning in outcome["warnings"]:
+        complain(warning)
+    if as_json:
+        return
+    if "matched" in outcome:
+        print(f"{outcome['matched']} readings matched a recording, {outcome['unmatched']} did not")
+    show_summary(person, now, before)
 
 
 def _check_flags(flags: dict[str, object]) -> None:

@@ -65,7 +65,12 @@ def add_readings(
     """Store readings for a stretch of a recording, and return what the user should know."""
     stretch, problem = stretch_of(recording, start_s)
     cuff.add_case(store, person, stretch, taken)
-    return ([poor_signal(recording, problem)] if problem else []) + disagreement(taken)
+    warnings = [poor_signal(recording, problem)] if problem else []
+    if recording.person and recording.person != person:
+        warnings.append(
+            f"{recording.name} is of {recording.person}; if that is someone else, use --remove"
+        )
+    return warnings + disagreement(taken)
 
 
 def poor_signal(recording: Recording, problem: str) -> str:

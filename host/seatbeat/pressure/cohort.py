@@ -19,7 +19,7 @@ from seatbeat.pressure.people import AGE_YEARS, sex_code
 from seatbeat.pressure.pulses import PulseSeries
 from seatbeat.pressure.reference import arterial_pressures, pressure_channel
 from seatbeat.recording import Recording
-from seatbeat.sources import open_recording
+from seatbeat.sources import MAX_ID_DIGITS, open_recording
 
 MAX_ROWS = 20_000
 STRETCH_S = 30.0  # of tracking: the step from one analysis window to the next
@@ -166,9 +166,8 @@ def _check(pressures: dict[str, float], start_s: float, years: float | None) -> 
 def _source(cohort: Path, name: str) -> Path | str:
     """A path counts from the cohort file. A number that names no file is a stored recording."""
     file = cohort.parent / name.replace("\\", "/")
-    if name.isdecimal() and len(name) < 20 and not any(file.parent.glob(f"{name}*")):
-        return name
-    return file
+    is_id = name.isdecimal() and len(name) <= MAX_ID_DIGITS
+    return name if is_id and not (file.is_file() or file.with_suffix(".hea").is_file()) else file
 
 
 def _measure(entries: list[Entry], options: ReadOptions, windows: bool, halves: bool) -> Cohort:
@@ -190,7 +189,7 @@ def _measure(entries: list[Entry], options: ReadOptions, windows: bool, halves: 
         try:
             part.halves.append(_halves(entries[0], recording, history))
         except SeatbeatError as error:
-            part.unreadable.append(f"{entries[0].where}: {error}")
+            part.unreadable.append(f"{entries[0].where}, for tracking: {error}")
     return part
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from statistics import fmean
 from typing import NamedTuple
 
 from seatbeat.analysis.spectrum import WINDOW_S
@@ -93,8 +92,8 @@ def import_log(
         recording = spans[nearest][1]
         history = history_until(recording, max(timed[-1][0], 0) + WINDOW_S)
         for sitting in _sittings(timed):
-            middle_s = fmean(offset_s for offset_s, _ in sitting)
-            start_s = max(0, int(min(middle_s - WINDOW_S / 2, recording.duration_s - WINDOW_S)))
+            # From the first reading, so that a longer copy of the log finds the same case.
+            start_s = max(0, int(min(sitting[0][0], recording.duration_s - WINDOW_S)))
             stretch, problem = stretch_of(recording, float(start_s), history)
             cuff.add_case(store, person, stretch, [reading for _, reading in sitting])
             if problem:

@@ -171,7 +171,7 @@ def test_a_cuffs_log_is_matched_by_local_time(tmp_path, store, monkeypatch):
     assert (found["matched"], found["unmatched"]) == (3, 1)
     assert "line 5" in found["warnings"][0]
     assert stored(store, "ada") == [["120/78", "122/80"], ["131/84"]]
-    assert [case.stretch.start_s for case in cuff.cases(store, "ada")] == [0, 2220]
+    assert [case.stretch.start_s for case in cuff.cases(store, "ada")] == [0, 2400]
     assert "cuff's clock" in refusal("calibrate", "--person", "eve", "--csv", tmp_path / "log.csv")
 
 

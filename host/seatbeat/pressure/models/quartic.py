@@ -46,7 +46,8 @@ def outline_of(x: Floats) -> Floats:
 def is_within(outline: Floats, x: Floats) -> np.ndarray:
     """Whether each point lies on the outline or to the left of every side of it."""
     sides, offsets = np.roll(outline, -1, axis=0) - outline, x[:, None] - outline
-    return (sides[:, 0] * offsets[..., 1] - sides[:, 1] * offsets[..., 0] > -1e-9).all(axis=1)
+    leftness = sides[:, 0] * offsets[..., 1] - sides[:, 1] * offsets[..., 0]
+    return leftness.min(axis=1) > -1e-9
 
 
 SURFACE = Learner((100.0, 10.0, 1.0, 0.1, 0.01, 0.0), _train, _predict)
