@@ -40,9 +40,10 @@ def _folder(package: str) -> Path:
 def _compile(source: Path, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         target = Path(scratch) / "module.mpy"
-        # -s keeps this machine's paths out of the board's tracebacks.
+        # -s keeps this machine's paths out of the board's tracebacks. -O3 drops their line
+        # numbers, which would take 3 KiB of its heap; the file and the function remain.
         compiler = mpy_cross.run(
-            "-s", name, "-o", target, source, stderr=subprocess.PIPE, text=True
+            "-O3", "-s", name, "-o", target, source, stderr=subprocess.PIPE, text=True
         )
         _, complaint = compiler.communicate()
         if compiler.returncode:
