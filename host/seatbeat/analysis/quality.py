@@ -6,7 +6,7 @@ from seatbeat.analysis.span import Span
 from shared_dsp.records import GOOD
 
 MAX_GAP_S = 10.0  # a third of one θi window
-MAX_LOST_SHARE = 0.1
+MAX_LOST_SHARE = 0.2
 MAX_POOR_SHARE = 0.2
 MAX_PREMATURE_SHARE = 0.15
 

@@ -46,7 +46,7 @@ def _channel(
             "AND start_us BETWEEN ? AND ? AND end_us > ? ORDER BY start_us",
             recording, kind, first_us - MAX_BLOCK_US, last_us, first_us,
         )  # fmt: skip
-        return _resample(blocks, np.arange(start, stop) * period_us, period_us)
+        return _resample(blocks, np.arange(start, stop, dtype=float) * period_us, period_us)
 
     return Channel(kind.upper(), kind, rate_hz, round(end_us / period_us), "V", read)
 

@@ -90,7 +90,7 @@ def changed(kind, **fields):
     [
         (lambda: span_of(wandering_rr_s(200), end_s=200), "need 360 s"),
         (lambda: span_of([*wandering_rr_s(150), 20, *wandering_rr_s(220)], {176}), "gap of 20 s"),
-        (lambda: span_of(([0.8] * 50 + [8]) * 9, set(range(50, 460, 51))), "add up to 56 s"),
+        (lambda: span_of(([0.8] * 25 + [8]) * 14, set(range(25, 364, 26))), "add up to 96 s"),
         (lambda: span_of([0.8, 0.8, 0.5, 1.1] * 120), "premature"),
         (lambda: span_of([0.8] * 460), "varying"),
         (lambda: changed(Contact, ecg=NOISY), "poor"),
