@@ -29,6 +29,7 @@ _CYCLE_US = const(1_100_000)  # the tape must reach this far past R
 class Describer:
     def __init__(self, tape: Tape, curve: tuple) -> None:
         self._tape, self._curve = tape, curve
+        self._edge_hz = 0
         self._follow(_REST_BPM)
         # A cycle as it is cut, in samples of CAB before and after R.
         margin, period = len(self._cab_taps) // 2, _MAX_PERIOD_S * tape.rate_hz / 2
@@ -53,8 +54,11 @@ class Describer:
     def _follow(self, rate_bpm: float) -> None:
         rate_hz = self._tape.rate_hz
         self._bf_hz, self._clamped = boundary_hz(rate_bpm, self._curve)
-        self._cab_taps = lowpass(rate_hz / 2, self._bf_hz, _SPAN_S)
-        self._cas_taps = bandpass(rate_hz, self._bf_hz, _TOP_HZ, _SPAN_S)
+        # The filters' edges are several hertz wide, and designing them costs 9 KiB.
+        if round(self._bf_hz) != self._edge_hz:
+            self._edge_hz = round(self._bf_hz)
+            self._cab_taps = lowpass(rate_hz / 2, self._edge_hz, _SPAN_S)
+            self._cas_taps = bandpass(rate_hz, self._edge_hz, _TOP_HZ, _SPAN_S)
 
     def _add(self, beat: Beat, records: list) -> None:
         interval_ms = 0 if beat.flags & AFTER_GAP else (beat.time_us - self._last_us) // 1000

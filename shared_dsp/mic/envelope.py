@@ -63,18 +63,22 @@ class Envelope:
         return peaks
 
     def _loudness(self, samples: np.ndarray) -> np.ndarray:
-        total = np.zeros(_FRAMES, dtype=FLOAT)
         self.loudest = 0.0
-        if np.max(samples) > np.min(samples):
-            for band, taps in enumerate(self._taps):
-                wave = np.convolve(samples, taps)[len(taps) - 1 : self._length]
-                wave *= wave
-                power = np.dot(wave.reshape((_FRAMES, self.hop)), self._ones)
-                ranked = memoryview(np.sort(power, axis=0))
-                self.loudest += ranked[-1]
-                median = ranked[_FRAMES // 2] + _TINY
-                lag = ((self.floors[band] or median) / median) ** _FLOOR_MEMORY
-                self.floors[band] = floor = median * min(_FLOOR_LAG, max(1 / _FLOOR_LAG, lag))
-                power *= 1 / floor
-                total += power
+        if np.max(samples) == np.min(samples):
+            return np.zeros(_FRAMES + 2, dtype=FLOAT)
+        total = self._over_floor(samples, 0)
+        total += self._over_floor(samples, 1)
         return np.convolve(total, self._smoothing)
+
+    def _over_floor(self, samples: np.ndarray, band: int) -> np.ndarray:
+        taps = self._taps[band]
+        wave = np.convolve(samples, taps)[len(taps) - 1 : self._length]
+        wave *= wave
+        power = np.dot(wave.reshape((_FRAMES, self.hop)), self._ones)
+        ranked = memoryview(np.sort(power, axis=0))
+        self.loudest += ranked[-1]
+        median = ranked[_FRAMES // 2] + _TINY
+        lag = ((self.floors[band] or median) / median) ** _FLOOR_MEMORY
+        self.floors[band] = floor = median * min(_FLOOR_LAG, max(1 / _FLOOR_LAG, lag))
+        power *= 1 / floor
+        return power

@@ -29,7 +29,7 @@ _DRIFT_COST = const(7)  # for each 10 ms that systole is off the chain's own
 _MISFIT_COST = const(8)  # for each 10 ms that it is off the usual one, past _MISFIT_FREE
 _MISFIT_FREE = const(40)
 _RESTART_COST = const(200)
-_BEAM = const(500)
+_BEAM = const(350)
 _BRANCHES = const(3)  # chains of different periods that may end in one peak
 
 # The longer no heart has been heard, the more evidence it takes.
@@ -143,6 +143,8 @@ class Tracker:
         drift = systole - before[_SYSTOLE]
         gain = min(first, _MAX_HEIGHT) + worth
         evidence = before[_EVIDENCE] * 15 // 16 + _support(before, interval, drift, first, second)
+        if 100 * gain < _MIN_GAIN_PERCENT * before[_MEAN_GAIN]:
+            evidence //= 3  # or a heart that has stopped would vouch for the noise after it
         return [
             _score_after(before, interval) + gain - self._cost,
             time,

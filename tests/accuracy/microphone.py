@@ -16,6 +16,7 @@ from seatbeat.analysis.window import measure
 from seatbeat.apex.examine import examine
 from seatbeat.features import extract, find_beats
 from seatbeat.recording import BeatList, Channel, Recording
+from seatbeat.synthetic import driver
 from seatbeat.synthetic.apex import WAVEFORMS, heart_sound_volts, microphone_volts
 from shared_dsp.clock import Clock
 from shared_dsp.mic.channel import Microphone
@@ -162,7 +163,7 @@ def figures(beats_s, after_gap):
     span = History.of(batches).span(0, min(360, beats_s[-1]))
     normal = span.beats.normal
     exponent = fluctuation_exponent(span.beats.time_s[normal], span.beats.rr_s[normal])
-    alerts = [event.kind for event in ended([record for batch in batches for record in batch])]
+    alerts = [event.kind for event in ended(batches)]
     return vars(measure(span)) | {"exponent": exponent, "alerts": alerts}
 
 
@@ -244,6 +245,10 @@ def print_beats():
         scores, false = zip(*(handed_over(chest, drowned) for chest in chests()), strict=True)
         print(f"  ECG {'drowned' if drowned else 'off'}: F1 {pooled(scores).f1:.1f},", end=" ")
         print(f"{pooled(scores)}, {sum(false)} false intervals")
+    made = driver(180, scenario="fibrillation")
+    true_s, heard_s = made.truth.beat_s, times_s(listen(made.channel("mic").read(0, 180_000)))
+    total = score(true_s[true_s < 180], heard_s, [(0, 30)], EARLY_S, LATE_S)
+    print(f"constructed fibrillation: F1 {total.f1:.1f}, {total}")
     for kind in NOISES:
         print(f"beats in an hour of {kind}: {false_beats(kind, 3600)}")
 

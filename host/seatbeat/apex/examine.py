@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -148,6 +148,15 @@ def pack_channel(recording: Recording) -> Channel:
         f"{recording.name} has no microphone or PCG channel (it has {names}); "
         "name one with --channel"
     )
+
+
+def with_pcg(recording: Recording, pcg: Channel | None) -> Recording:
+    """The recording with a channel of it that the user has named as its PCG."""
+    if pcg is None or pcg.name == pack_channel(recording).name:
+        raise SeatbeatError(
+            f"{recording.name}: --pcg must name a second channel of a file, beside the pack's"
+        )
+    return replace(recording, channels=(pcg, *recording.channels))
 
 
 def examine(recording: Recording, curve: Curve | None = None) -> Examination:

@@ -1,6 +1,6 @@
 """`seatbeat apex`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -25,6 +25,7 @@ MAX_ROWS = 60
 @dataclass(frozen=True)
 class _Request:
     person: str | None
+    pcg: str | None
     bare: str | None
     export: Path | None
     report: Path | None
@@ -51,6 +52,10 @@ def command(
         str | None,
         typer.Option(metavar="RECORDING", help="One without the pack, to give the pack's gain."),
     ] = None,
+    pcg: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The PCG's channel, if its name does not tell."),
+    ] = None,
     person: Annotated[
         str | None, typer.Option(metavar="NAME", help="Whose BF curve to use or fit.")
     ] = None,
@@ -75,7 +80,7 @@ def command(
     if (send or device) and not (send and fit_curve):
         raise SeatbeatError("to give a board a BF curve, use --fit-curve and --send together")
     _check_outputs(export, report, [*recordings, *filter(None, [bare])])
-    work = partial(_examine, request=_Request(person, bare, export, report, options))
+    work = partial(_examine, request=_Request(person, pcg, bare, export, report, options))
     show = _print_as_json if as_json else _show
     if fit_curve:
         # The curve rests on every recording, so a refused one leaves the kept curve as it is.
@@ -106,12 +111,15 @@ def _check_outputs(export: Path | None, report: Path | None, inputs: list[str]) 
 def _examine(name: str, request: _Request) -> _Result:
     from seatbeat.apex.bands import write_bands
     from seatbeat.apex.curve import saved_curve
-    from seatbeat.apex.examine import examine, pack_channel
+    from seatbeat.apex.examine import examine, pack_channel, with_pcg
     from seatbeat.apex.gain import measure_gain
     from seatbeat.sources import open_recording
 
     options = request.options.wanting("mic")
     recording = open_recording(name, options)
+    if request.pcg:
+        other = open_recording(name, replace(options, channel=request.pcg, signal="pcg"))
+        recording = with_pcg(recording, other.channel("pcg"))
     person = request.person or recording.person
     gain = None
     if request.bare:

@@ -17,7 +17,7 @@ from tests.support import refusal, run, run_json
 
 @pytest.fixture(scope="module")
 def chest(tmp_path_factory):
-    """A pack and a PCG as WFDB, and the pack's signal 30 dB down as WFDB and WAV."""
+    """A pack and a PCG as WFDB, and as stereo WAV, and the pack's signal alone and 30 dB down."""
     folder = tmp_path_factory.mktemp("chest")
     made = constructed("triangular", 70, 15, 0.1, np.random.default_rng(0), seconds=42)
     faint = made["mic"] * 10**-1.5
@@ -30,6 +30,7 @@ def chest(tmp_path_factory):
             name, 1000, ["V"] * count, list(signals), samples, fmt=["16"] * count, write_dir=folder
         )
     wavfile.write(folder / "bare.wav", 1000, faint.astype(np.float32))
+    wavfile.write(folder / "both.wav", 1000, np.float32([made["pcg"], made["mic"]]).T)
     return folder
 
 
@@ -44,6 +45,13 @@ def test_every_figure_and_both_files(chest, tmp_path):
     assert [band["gain_db"] for band in found["gain"]] == pytest.approx([30] * 3, abs=0.1)
     assert len((tmp_path / "bands.csv").read_text().splitlines()) == 1 + 42 * 500
     assert (tmp_path / "apex.html").read_text().count("<img") == 5
+
+
+def test_a_stereo_file_holds_the_pack_and_the_pcg(chest):
+    (found,) = run_json("apex", chest / "both.wav", "--channel", 2, "--pcg", 1)
+    assert found["measured_from"] == "pack and pcg"
+    assert found["bf_ratio_hz"] == pytest.approx(15, abs=1)
+    assert "second channel" in refusal("apex", chest / "both.wav", "--channel", 2, "--pcg", 2)
 
 
 def test_a_fitted_curve_is_kept_sent_and_used(chest):

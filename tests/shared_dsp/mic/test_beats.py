@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
+from seatbeat.features import extract
 from seatbeat.synthetic import Episode, driver
+from seatbeat.synthetic.apex import microphone_volts
 from shared_dsp.clock import Clock
 from shared_dsp.mic.channel import Microphone
 from shared_dsp.records import AFTER_GAP, GOOD, NOISY, OFF
 from tests.accuracy import microphone as accuracy
+from tests.accuracy.alerts import ended
 from tests.accuracy.beats import times_s
 from tests.accuracy.microphone import chests, listen, score_of, scored
 from tests.accuracy.scoring import pooled
@@ -101,6 +104,13 @@ def test_a_pause_keeps_good_contact_but_not_for_ever():
     assert states(microphone, 50, 70) == {OFF}
 
 
+def test_a_heart_that_stops_lends_no_beats_to_the_noise_after_it():
+    rng, time_s = np.random.default_rng(0), np.arange(25_000) / 1000
+    for interval_s in np.linspace(0.6, 1.1, 40):
+        heart = microphone_volts(time_s, np.arange(0.5, 10, interval_s))
+        assert 8.8 < times_s(listen(heart + rng.normal(0, 5e-4, len(heart)))).max() < 10.1
+
+
 @pytest.mark.parametrize(("kind", "state"), [("leaving-seat", OFF), ("motion", NOISY)])
 def test_an_empty_seat_or_motion_is_not_a_pause(kind, state):
     microphone = listen(drive(50, scenario=[Episode(kind, 15, 35)])[0])
@@ -122,3 +132,28 @@ def test_lost_samples_break_the_interval_and_keep_the_time():
     assert next(beat for beat in microphone.beats if beat.time_us > 15e6).flags & AFTER_GAP
     assert len(microphone.beats) >= 36
     assert np.abs(times_s(microphone)[:, None] - beats_s).min(axis=1).max() < 0.02
+
+
+@pytest.mark.parametrize(
+    ("scenario", "alert"),
+    [
+        ("pause", "no_pulse"),
+        ("slow-pulse", "slow_pulse"),
+        ("fast-pulse", "fast_pulse"),
+        ("fibrillation", "irregular_rhythm"),
+        ("leaving-seat", "signal_lost"),
+        ("motion", "signal_lost"),
+    ],
+)
+def test_the_microphone_alone_raises_the_right_alert(scenario, alert):
+    events = ended(extract(driver(150, scenario=scenario), ["mic"]))
+    assert {event.kind for event in events} == {alert}
+
+
+def test_real_sounds_that_fade_into_noise_raise_no_cardiac_alert(data):
+    rng, kinds = np.random.default_rng(0), set()
+    for chest in chests()[::2]:
+        drowned = accuracy.shaken(chest, 10, rng).sound
+        sound = np.concatenate((chest.sound, drowned))
+        kinds |= {e.kind for e in ended(extract(accuracy.recording(chest.rate_hz, mic=sound)))}
+    assert kinds == {"signal_lost"}
