@@ -59,7 +59,7 @@ def observe(window: Window, span: Span, pulses: PulseSeries | None = None) -> Ob
     """Measure a span. `pulses` may be those of a longer one, in which a sawtooth shows."""
     if span.end_s - span.start_s < SHORTEST_S:
         return Observed({}, f"a pressure needs {SHORTEST_S:.0f} s of signal or more")
-    inputs = (pulses or PulseSeries(span)).medians(span.start_s, span.end_s) if span.pulses else {}
+    inputs = (pulses or PulseSeries(span)).means(span.start_s, span.end_s) if span.pulses else {}
     if inputs and not len(span.beats):
         return Observed(inputs | {"rate_bpm": 60 / inputs["tc_s"]})  # a PPG alone
     if window.signal_problem:

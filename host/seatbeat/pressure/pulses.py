@@ -13,6 +13,7 @@ from shared_dsp.ppg.records import NO_PAT, Pulse
 from shared_dsp.ppg.shape import PULSES
 
 LEAST_CLEAN_SHARE = 0.25  # of a stretch; with less, the clean pulses may not speak for it
+TRIMMED_SHARE = 0.15  # at each end. A median would be noisier, and follow a change less closely
 SAME_TRACK_MS = SAME_TRACK_US / 1000
 
 
@@ -43,7 +44,7 @@ class PulseSeries:
             "ppg_late": late / 1000,
         }
 
-    def medians(self, start_s: float, end_s: float) -> dict[str, float]:
+    def means(self, start_s: float, end_s: float) -> dict[str, float]:
         """The inputs of which the stretch has enough."""
         within = (start_s <= self.time_s) & (self.time_s < end_s)
         covers_s = PULSES * self.values["tc_s"]
@@ -51,8 +52,13 @@ class PulseSeries:
         for name, values in self.values.items():
             used = within & np.isfinite(values)
             if used.any() and covers_s[used].sum() >= LEAST_CLEAN_SHARE * (end_s - start_s):
-                found[name] = float(np.median(values[used]))
+                found[name] = _trimmed_mean(values[used])
         return found
+
+
+def _trimmed_mean(values: Floats) -> float:
+    cut = int(TRIMMED_SHARE * len(values))
+    return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
 def _on_one_track(time_s: Floats, pat_ms: Floats, span: Span) -> Floats:

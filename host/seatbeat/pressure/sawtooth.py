@@ -12,7 +12,7 @@ from seatbeat.recording import Floats
 HEIGHT_MS = 25.0
 PERIOD_S, SHORTEST_S, LONGEST_S = 98.0, 50.0, 104.0
 GRID_S = 2.0
-REACH_S = 8.0  # a drop is the mean of so long before a moment less the mean of so long after
+REACH_S = 12.0  # a drop is the mean of so long before a moment less the mean of so long after
 LEAST_DROP_MS = 10.0  # the drop that is as likely to be one as not
 COST_MS_PER_S = 0.15  # of a tooth's length differing from the period
 LAG_S = 20.0  # removal must make PAT steadier over this time, or there was no sawtooth

@@ -7,4 +7,6 @@ def verdict(gain_low: float | None, gain_high: float | None) -> str:
         return "not comparable with the baseline"
     if round(gain_low, 2) > 0:
         return "better than the baseline"
-    return "worse than the baseline" if round(gain_high, 2) < 0 else "no better than the baseline"
+    if round(gain_high, 2) < 0:
+        return "worse than the baseline"
+    return "no better than the baseline beyond chance"

@@ -16,6 +16,7 @@ from seatbeat.report import page
 from seatbeat.report.surface import draw_surface
 
 AGREEMENT_SDS = 1.96
+_TABLE_TITLES = ("Gain over the baseline", "Grades, with the baseline's in brackets")
 _KEY = (
     "Errors are in mmHg. The baseline uses no sensor: it is the mean of the cases that an estimate "
     "may learn from. The gain is its MAE less the model's, with a 95% interval from drawing whole "
@@ -43,14 +44,15 @@ def _card(results: list[Result]) -> tuple[str, str, str]:
     label = f"{first.protocol}{leaks}: {first.spec.label}, {first.target}"
     if not s.n:
         return label, "none", summary.sentence(first)
-    note = f"{verdict(s.gain_low, s.gain_high)}, which has {s.baseline.mae:.1f}"
+    note = f"{verdict(s.gain_low, s.gain_high)}; the baseline has {s.baseline.mae:.1f}"
     return label, f"MAE {s.accuracy.mae:.1f} mmHg", note
 
 
 def _protocol_parts(results: list[Result], validation: Validation) -> Iterator[Markup]:
     leading = summary.leading(results)
     yield from (page.paragraph(summary.sentence(result)) for result in leading)
-    yield from (page.table(header, rows) for header, rows in summary.tables(results))
+    for title, (header, rows) in zip(_TABLE_TITLES, summary.tables(results), strict=False):
+        yield Markup("<h3>{}</h3>{}").format(title, page.table(header, rows))
     for (protocol, target), comparison in validation.comparisons.items():
         if protocol == results[0].protocol:
             yield from map(page.paragraph, summary.comparison_lines(target, comparison))

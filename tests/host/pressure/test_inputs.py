@@ -50,7 +50,7 @@ def test_pulses_timed_from_another_r_peak_rejoin_the_rest():
     history = History.of([[Beat(int(us), 0, 0, 100) for us in beats_us], pulses])
     series = PulseSeries(history.span(0, 80))
     assert series.values["pat_ms"] == pytest.approx(1100, abs=0.1)
-    found = series.medians(0, 80)
+    found = series.means(0, 80)
     assert [found[name] for name in MORPHOLOGY] == pytest.approx(
         [0.8, 0.2, 0.6, 2, 0.5, 10, 1.5, 2 / 0.6], rel=1e-3
     )
