@@ -118,6 +118,18 @@ def test_block_size_changes_nothing_and_values_fit(block, rate_hz, decades):
         struct.pack(PULSE_LAYOUT, *pulse[1:])
 
 
+@given(st.integers(0, 10**6), st.sampled_from([25, 50, 99.9, 128, 333]), st.integers(1, 400))
+def test_any_wave_gives_records_that_fit(seed, rate_hz, block):
+    generator, count = np.random.default_rng(seed), int(20 * rate_hz)
+    angle = np.cumsum(np.full(count, generator.uniform(3, 22) / rate_hz))
+    wave = np.sin(angle) + generator.normal() * np.sin(generator.integers(2, 5) * angle)
+    wave += np.cumsum(generator.standard_cauchy(count)) * 10 ** generator.uniform(-4, -1)
+    wave = wave.clip(-1, 1).round(generator.integers(0, 4))
+    wave[generator.integers(count)] = np.nan
+    for pulse in pulses(wave, heartbeats(20), rate_hz, block):
+        struct.pack(PULSE_LAYOUT, *pulse[1:])
+
+
 def test_32_bit_floats_keep_the_timing_under_a_large_offset(monkeypatch):
     beats_s = heartbeats(40)
     wave = 500 * pleth(beats_s, 40) + 200_000

@@ -19,7 +19,7 @@ class Feature(NamedTuple):
 
 
 FEATURES = {
-    "pat_ms": Feature(12.0, -7.0, 3.0, reach=100.0),  # a tenser artery carries the pulse faster
+    "pat_ms": Feature(12.0, -9.0, 3.0, reach=100.0),  # a tenser artery carries the pulse faster
     "ppg_late": Feature(0.075, 2.0, 3.0),  # and sends its reflection back earlier,
     "ppg_hd": Feature(0.25, -1.0, 2.0, logarithmic=True),  # which rounds the pulse
     "rate_bpm": Feature(6.0, 1.0, 3.0, reach=35.0),
@@ -35,7 +35,7 @@ SATURATION_STEPS = 2.0  # the slopes above level off beyond this
 SOLE_MMHG = 10.0  # the spread of the slope of an input that is tried by itself
 
 # Prior odds against pressure merely drifting.
-ODDS_WITH_PAT, ODDS_WITHOUT_PAT = 3.0, 0.5
+ODDS_WITH_PAT, ODDS_WITHOUT_PAT = 6.0, 0.5
 ODDS_OF_SOLE_FEATURE, ODDS_OF_SOLE_CANDIDATE = 0.05, 0.002
 
 # How systolic pressure drifts, as (standard deviation in mmHg, time constant in s).

@@ -10,7 +10,7 @@ from tests.support import run_json
     [
         ("uci/cohort.csv", {"personal": (0.90, 0.85), "tracking": (0.79, 0.85)}),
         ("cinc2014/cohort.csv", {"personal": (1.02, 0.85)}),
-        ("cinc2015", {"tracking": (0.98, 0.80)}),
+        ("cinc2015", {"tracking": (0.94, 0.80)}),
     ],
 )
 def test_the_default_estimator_keeps_its_figures(cohort, limits, data):
