@@ -39,7 +39,7 @@ class History:
             self._buffer += samples[0]
         # Assigning to a slice would make ulab copy the block first.
         newest = self._buffer[keep : keep + count]
-        newest *= 0.0
+        newest -= newest
         newest += samples
         self.start = self.end - keep
         self.end += count
@@ -81,29 +81,49 @@ class Decimator:
     """
 
     def __init__(self, factor: int, order: int = 3) -> None:
-        self.factor = factor
         self.delay = (order - 2) * (factor - 1) / 2
         taps = np.ones(1, dtype=FLOAT)
         for _ in range(order):
             taps = np.convolve(taps, np.ones(factor, dtype=FLOAT) / factor)
-        padded = np.zeros(order * factor, dtype=FLOAT)
-        padded[order - 1 :] = taps
-        self._phases = [padded[k * factor : (k + 1) * factor] for k in range(order)]
-        self._history = History(order * factor - 1)
+        self._taps = np.zeros(order * factor, dtype=FLOAT)
+        self._taps[order - 1 :] = taps
+        self._phases = [self._taps[k * factor : (k + 1) * factor] for k in range(order)]
+        # Only the ends of each block are copied, into `edge`, for the outputs that straddle two.
+        edge = np.zeros((2 * order - 1) * factor, dtype=FLOAT)
+        self._windows = [edge[k * factor : (k + order) * factor] for k in range(order)]
+        self._edge = memoryview(edge)
+        self._factor = factor
+        self._spare = -1  # inputs since the last output; -1 before the first input
 
     def push(self, samples: np.ndarray) -> np.ndarray:
-        factor, phases, history = self.factor, self._phases, self._history
-        done = history.end // factor
-        history.append(samples)
-        count = history.end // factor - done
-        if not count:
-            return np.zeros(0, dtype=FLOAT)
-        rows = count + len(phases) - 1
-        end = (done + count) * factor
-        frames = history.view(end - rows * factor, end).reshape((rows, factor))
-        output = np.dot(frames[:count], phases[0])
-        for k in range(1, len(phases)):
-            output += np.dot(frames[k : k + count], phases[k])
+        """`samples` must be FLOAT, and on ulab contiguous."""
+        factor, order, edge, size = self._factor, len(self._phases), self._edge, len(samples)
+        count = (max(self._spare, 0) + size) // factor
+        output = np.zeros(count, dtype=FLOAT)
+        if not size:
+            return output
+        values = memoryview(samples)
+        if self._spare < 0:
+            self._spare = 0
+            self._windows[0] += values[0]
+        spare, self._spare = self._spare, (self._spare + size) % factor
+
+        held = (order - 1) * factor + spare
+        head = min(size, len(edge) - held)
+        edge[held : held + head] = values[:head]
+        first = memoryview(output)
+        for k in range(min(count, order)):
+            first[k] = np.dot(self._windows[k], self._taps)
+        keep = (order - 1) * factor + self._spare
+        edge[:keep] = (
+            values[size - keep :] if size > head else edge[held + head - keep : held + head]
+        )
+
+        if count > order:
+            frames = samples[factor - spare : count * factor - spare].reshape((count - 1, factor))
+            rest = output[order:]
+            for k in range(order):
+                rest += np.dot(frames[k : k + count - order], self._phases[k])
         return output
 
 

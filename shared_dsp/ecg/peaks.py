@@ -16,10 +16,10 @@ _AHEAD = const(6)  # frames known after the one being judged
 _BEHIND = const(33)  # and before it
 _OUTLINE = const(10)  # frames of unfiltered signal around R,
 _OUTLINE_R = const(4)  # and which of them holds R
-_ROUNDING = const(3e-7)  # of the signal's offset: what 32-bit arithmetic makes of a flat line
+_ROUNDING = const(1e-6)  # of the signal's offset: what 32-bit arithmetic makes of a flat line
 _PLAIN = const(8.0)  # the log odds of a beat so like the last ones that the network is not asked
 _PROOF = const(4)  # so many clear beats show that there is a heart,
-_UNPROVEN = const(1.6)  # and until then the log odds are this much lower
+_UNPROVEN = const(1.3)  # and until then the log odds are this much lower, more as time passes
 
 # Against the height of recent beats, a second is NOISY if the rejected peaks are as high as this:
 _MOST_CLUTTER = const(0.55)
@@ -52,7 +52,8 @@ class PeakFinder:
         self._next = 0  # the frame to judge next
         self._last = -_SECOND  # the frame of the last beat
         self._beats = self._clear = 0
-        self._run = (0, 0, 0)
+        self._run = (0, 0, 0)  # the last tall peak's frame, pace and count of repeats
+        self.passed = False
         self._expect(first[-1])
 
     def push(self, samples: np.ndarray) -> None:
@@ -124,9 +125,9 @@ class PeakFinder:
             return None
         before, after = max(frames[at - 8 : at - 3]), max(frames[at + 4 : at + _AHEAD + 1])
         index, signal = number * self._frame, self._fir.history
-        if height <= max(
-            0.15 * before, 0.25 * after, _ROUNDING * abs(signal.values[index - signal.start])
-        ):
+        rounding = _ROUNDING * abs(signal.values[index - signal.start])
+        # Beyond the two fixed bounds, a square would not fit a 32-bit float.
+        if not max(0.15 * before, 0.25 * after, rounding, 1e-15) < height < 1e15:
             return None
         if self._beats < 3 and silence > 3 * _SECOND:  # the opening was no guide
             self._expect(max(frames[at - _BEHIND : at + _AHEAD + 1]))
@@ -145,7 +146,7 @@ class PeakFinder:
         plain = plain and shapes.is_usual() and self._clutter < 0.3 * height
         odds = _PLAIN if plain else log_odds(self._features(at, index, before, after, bend))
         if self._clear < _PROOF:
-            odds += self._repetition(number, height) - _UNPROVEN
+            odds += self._repetition(number, height) - _UNPROVEN - min(silence / 75, 3)
         elif height < 0.2 * self._lasting and silence > _SECOND:
             # In a pause, P waves must not hide asystole, nor a drop in gain look like it.
             odds += 1.5 if shapes.fits[0] > 0.93 else -2.5
@@ -161,14 +162,14 @@ class PeakFinder:
         return index - self._fir.delay, offset, odds
 
     def _repetition(self, number: int, height: float) -> float:
-        """Noise throws up the odd likely peak, but not one shape again and again at a steady pace."""
+        """Noise makes the odd likely peak, but not one shape over and over at a steady pace."""
         if height < 0.6 * self._level:
             return 0.0
         last, pace, count = self._run
         steady = not count or abs(number - last - pace) < 0.25 * pace
         count = min(count + 1, 4) if steady and max(self._shapes.fits) > 0.9 else 0
         self._run = number, number - last, count
-        return 1.3 * count
+        return 2.0 * count
 
     def _count(self, number: int, height: float) -> None:
         self._last = number

@@ -106,7 +106,8 @@ class Shapes:
         sums = np.convolve(near, self._shapes[which])
         start = int(np.argmax(sums[width : 2 * width + 1]))
         before, best, after = memoryview(sums)[width + start - 1 : width + start + 2]
-        if before < best > after:
-            best += (after - before) ** 2 / (8 * (2 * best - before - after))
         part = near[start : start + width + 1]
-        return best / math.sqrt(np.dot(part, part)), start - self._half
+        gain = 0.0  # of the parabola through the three
+        if before < best > after:
+            gain = (after - before) ** 2 / (8 * (2 * best - before - after))
+        return (best + gain) / math.sqrt(np.dot(part, part)), start - self._half

@@ -1,48 +1,137 @@
 """Alerts on the public recordings: `python -m tests.accuracy.alerts`."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from seatbeat.analysis.alerts import Alerts, Limits
-from shared_dsp.records import ABSENT, Contact
-from shared_dsp.tracker import BeatTracker
-from tests.accuracy.beats import detect
+from seatbeat.features import extract
+from seatbeat.files import ReadOptions, open_file
+from seatbeat.synthetic import Episode, driver
+from shared_dsp.clock import Clock
+from shared_dsp.pipeline import ECG, Pipeline
+from tests.accuracy.beat_examples import without
+from tests.accuracy.beats import headers, read
+from tests.accuracy.scoring import read_labels
 
 LONG_EPISODE_S = 60
+ONSET_S = 90  # of each synthetic episode
+SCENES = {
+    "pause": "no_pulse",
+    "slow-pulse": "slow_pulse",
+    "fast-pulse": "fast_pulse",
+    "fibrillation": "irregular_rhythm",
+    "leads-off": "signal_lost",
+    "leaving-seat": "signal_lost",
+    "motion": "signal_lost",
+}
 
 
-def ended(records, limits=None):
+def ended(batches, limits=None):
     """Each event once, as it ended."""
     alerts = Alerts(limits or Limits())
-    events = [*alerts.push(records), *alerts.finish()]
+    events = [event for batch in batches for event in alerts.push(batch)] + alerts.finish()
     return [event for event in events if event.end_s is not None]
 
 
-def events_of(samples, rate_hz):
-    detector = detect(samples, rate_hz)
-    contacts = [Contact(end_us, state, ABSENT) for end_us, state in detector.seconds]
-    return ended(BeatTracker().push(detector.beats, contacts)[1])
+class Outcome(NamedTuple):
+    name: str
+    duration_s: float
+    events: list
+    episodes_s: list  # labelled fibrillation
 
 
-class Seconds(NamedTuple):
-    fibrillation: int  # in episodes of over a minute
-    fibrillation_flagged: int
-    other: int  # not in fibrillation at all
-    other_flagged: int
+def outcome(header):
+    recording = open_file(header, ReadOptions())
+    rhythms = read_labels(header).rhythms if header.with_suffix(".atr").exists() else []
+    episodes_s = [(start_s, end_s) for start_s, end_s, name in rhythms if name == "AFIB"]
+    events = ended(extract(recording, kinds=("ecg",)))
+    return Outcome(header.stem, recording.duration_s, events, episodes_s)
 
 
-def fibrillation_seconds(ecg, events):
-    times_s = np.arange(0.5, len(ecg.samples) / ecg.rate_hz)
+def fibrillation_shares(outcomes):
+    """The flagged share of the time in long episodes, and of the time in no episode."""
+    long, other = [], []
+    for _, duration_s, events, episodes_s in outcomes:
+        times_s = np.arange(0.5, duration_s)
+        alerts_s = [(e.start_s, e.end_s) for e in events if e.kind == "irregular_rhythm"]
+        flagged = within(times_s, alerts_s)
+        long_s = [span for span in episodes_s if span[1] - span[0] > LONG_EPISODE_S]
+        long.append(flagged[within(times_s, long_s)])
+        other.append(flagged[~within(times_s, episodes_s)])
+    return np.concatenate(long).mean(), np.concatenate(other).mean()
 
-    def within(spans_s):
-        inside = np.zeros(len(times_s), dtype=bool)
-        for start_s, end_s in spans_s:
-            inside |= (times_s >= start_s) & (times_s < end_s)
-        return inside
 
-    episodes = [(start, end) for start, end, name in ecg.labels.rhythms if name == "AFIB"]
-    long = within((start, end) for start, end in episodes if end - start > LONG_EPISODE_S)
-    other = ~within(episodes)
-    flagged = within((e.start_s, e.end_s) for e in events if e.kind == "irregular_rhythm")
-    return Seconds(*(int(m.sum()) for m in (long, long & flagged, other, other & flagged)))
+def within(times_s, spans_s):
+    inside = np.zeros(len(times_s), dtype=bool)
+    for start_s, end_s in spans_s:
+        inside |= (times_s >= start_s) & (times_s < end_s)
+    return inside
+
+
+def fibrillation_delays_s(outcomes):
+    """From the start of each long episode to its first alert; 0 if one was already raised."""
+    for _, _, events, episodes_s in outcomes:
+        for start_s, end_s in episodes_s:
+            raised_s = [e.raised_s for e in events if fibrillation_in(e, start_s, end_s)]
+            if end_s - start_s > LONG_EPISODE_S:
+                yield round(max(0, min(raised_s) - start_s)) if raised_s else None
+
+
+def fibrillation_in(event, start_s, end_s):
+    return event.kind == "irregular_rhythm" and event.start_s < end_s and event.end_s > start_s
+
+
+def scene_events(scene, seed=0):
+    """The alerts of a synthetic driver, from the ECG alone."""
+    episode = Episode(scene, ONSET_S, ONSET_S + (15 if scene == "pause" else 70))
+    return ended(extract(driver(220, seed=seed, scenario=[episode]), kinds=("ecg",)))
+
+
+def cut_out(ecg, start_s, end_s, lead_s):
+    """A real ECG without its complexes in a stretch. A short `lead_s` leaves the P waves."""
+    times_s, beats_s = np.arange(len(ecg.samples)) / ecg.rate_hz, ecg.labels.beats_s
+    gone = (beats_s > start_s) & (beats_s < end_s)
+    samples = without(times_s, ecg.samples, beats_s, gone, lead_s)
+    return samples + np.random.default_rng(0).normal(0, 0.01, len(samples))
+
+
+def asystole_delays_s(lead_s):
+    """From the last beat to `no_pulse`, with 30 s cut out of each mitdb record; None if missed."""
+    for ecg in map(read, headers("mitdb")):
+        pipeline, start_s = Pipeline(Clock(ecg.rate_hz)), 620
+        pipeline.feed(ECG, cut_out(ecg, start_s, start_s + 30, lead_s)[: round(660 * ecg.rate_hz)])
+        last_s = ecg.labels.beats_s[ecg.labels.beats_s <= start_s][-1]
+        raised_s = [e.raised_s for e in ended([pipeline.finish()]) if e.kind == "no_pulse"]
+        yield round(raised_s[0] - float(last_s), 1) if raised_s else None
+
+
+def main():
+    sets = {name: list(map(outcome, headers(name))) for name in ("mitdb", "cpsc2021", "drivedb")}
+    labelled = sets["mitdb"] + sets["cpsc2021"]
+    print(
+        "flagged: {:.1%} of fibrillation, {:.1%} of other time".format(
+            *fibrillation_shares(labelled)
+        )
+    )
+    print("fibrillation delays, s:", list(fibrillation_delays_s(labelled)))
+    for name, outcomes in sets.items():
+        hours = sum(one.duration_s for one in outcomes) / 3600
+        counts = Counter(
+            (event.kind, one.name)
+            for one in outcomes
+            for event in one.events
+            if not any(fibrillation_in(event, *episode_s) for episode_s in one.episodes_s)
+        )
+        print(f"{name}, {hours:.1f} h, alerts but those of fibrillation:", dict(counts))
+    for name, lead_s in (("asystole", 0.3), ("asystole with P waves", 0.09)):
+        print(f"{name}, s:", list(asystole_delays_s(lead_s)))
+    for scene, kind in SCENES.items():
+        events = [scene_events(scene, seed) for seed in range(5)]
+        delays_s = [[(e.kind, e.raised_s - ONSET_S) for e in one] for one in events]
+        print(f"synthetic {scene}, expecting {kind}:", delays_s)
+
+
+if __name__ == "__main__":
+    main()

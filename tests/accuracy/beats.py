@@ -9,12 +9,17 @@ from scipy.signal import resample_poly
 
 from shared_dsp.clock import Clock
 from shared_dsp.ecg.detector import Detector
-from tests.accuracy.scoring import Labels, pooled, read_labels, score
+from shared_dsp.records import PREMATURE
+from shared_dsp.rhythm import PrematureFlagger
+from tests.accuracy.scoring import Labels, match, outside, pooled, read_labels, score
 from tests.support import DATA
 
 NOISE_RATE_HZ = 360
-RUINED = """1195 1242 1354 1683 1804 1807 1858 2063 2203 2277 2283 2370 2469 2602 2639 2733 2800 2970
-41180"""  # where SleepECG's F1 is under 90
+# cinc2014 records on which SleepECG's F1 is under 90: the ECG is ruined, or mostly pacing spikes.
+HARD = (
+    *(1195, 1242, 1354, 1683, 1804, 1807, 1858, 2063, 2203, 2277),
+    *(2283, 2370, 2469, 2602, 2639, 2733, 2800, 2970, 41180),
+)
 
 
 class Ecg(NamedTuple):
@@ -37,8 +42,7 @@ def headers(folder):
 
 
 def sound_cinc2014():
-    """cinc2014 labels the pulse even where the ECG is absent or ruined; those records are left out."""
-    return [header for header in headers("cinc2014") if header.stem not in RUINED.split()]
+    return [header for header in headers("cinc2014") if int(header.stem) not in HARD]
 
 
 @cache
@@ -86,3 +90,44 @@ def times_s(detector):
 def scored(ecg):
     found_s = times_s(detect(ecg.samples, ecg.rate_hz))
     return score(ecg.labels.beats_s, found_s, ecg.labels.flutter_s)
+
+
+def peer_scored(ecg):
+    from sleepecg import detect_heartbeats
+
+    found_s = detect_heartbeats(ecg.samples, ecg.rate_hz) / ecg.rate_hz
+    return score(ecg.labels.beats_s, found_s, ecg.labels.flutter_s)
+
+
+def premature_flags(ecg):
+    """The label of each found beat outside fibrillation and flutter, and whether it is flagged."""
+    detector, flagger = detect(ecg.samples, ecg.rate_hz), PrematureFlagger()
+    flags = np.array([flagger.push(beat).flags & PREMATURE for beat in detector.beats], dtype=bool)
+    labelled, found = match(ecg.labels.beats_s, times_s(detector))
+    irregular = [(a, b) for a, b, name in ecg.labels.rhythms if name in ("AFIB", "AFL")]
+    beats_s = ecg.labels.beats_s[labelled]
+    kept = np.isin(beats_s, outside(beats_s, irregular))
+    return ecg.labels.symbols[labelled][kept], flags[found][kept]
+
+
+def main():
+    mitdb = [read(header) for header in headers("mitdb")]
+    sets = {
+        "mitdb": mitdb,
+        "mitdb in motion": [in_motion(ecg) for ecg in mitdb[::3]],
+        "nstdb 118e06, 118e24": [read(h) for h in headers("nstdb") if h.stem.startswith("118")],
+        "cpsc2021": [read(header) for header in headers("cpsc2021")],
+        "cinc2014, sound": [read(header) for header in sound_cinc2014()],
+        "cinc2014, hard": [read(h) for h in headers("cinc2014") if int(h.stem) in HARD],
+    }
+    for name, ecgs in sets.items():
+        ours, peer = pooled(map(scored, ecgs)), pooled(map(peer_scored, ecgs))
+        print(f"{name}: F1 {ours.f1:.2f}, {ours}; SleepECG {peer.f1:.2f}")
+    symbols, flags = map(np.concatenate, zip(*map(premature_flags, mitdb), strict=True))
+    for name, labels in (("normal", "NLR"), ("ventricular", "V"), ("atrial", "Aa")):
+        among = flags[np.isin(symbols, list(labels))]
+        print(f"{name} beats flagged premature: {among.mean():.1%} of {len(among)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -13,10 +13,11 @@ import numpy as np
 from seatbeat.analysis.alerts.events import Alarm, Event
 
 WINDOW, HOP = 40, 8  # intervals
-NEUTRAL_SCATTER = 0.052  # of the median interval: evidence neither way
+NEUTRAL_SCATTER = 0.058  # of the median interval: evidence neither way
 CORRELATION_COST = 4.0
 MOST_EVIDENCE = 0.6  # from one window, so that no brief upset decides
-TO_RAISE, TO_END = 1.8, 1.8
+TO_CHANGE = 1.8
+LONGEST_BREAK_S = 30  # fibrillation is taken to last through a shorter loss of signal
 STEADY = 0.02  # a scatter below this needs no closer look
 
 
@@ -63,6 +64,10 @@ class Fibrillation:
         if self._count >= WINDOW and not self._count % HOP:
             self._judge(now_s)
 
+    def interrupt(self, start_s: float, now_s: float) -> None:
+        if now_s - start_s >= LONGEST_BREAK_S:
+            self.stop(start_s)
+
     def stop(self, end_s: float) -> None:
         self.alarm.end(end_s)
         self._count, self._against = 0, 0.0
@@ -76,7 +81,7 @@ class Fibrillation:
             start_s = self._ends_s[0] - self._lengths_s[0]
             self._turn_s = start_s if first else self._ends_s[(WINDOW - HOP) // 2]
         self._against = max(0.0, self._against + (-evidence if raised else evidence))
-        if self._against < (TO_END if raised else TO_RAISE):
+        if self._against < TO_CHANGE:
             return
         self._against = 0.0
         if raised:

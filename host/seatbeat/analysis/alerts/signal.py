@@ -51,10 +51,9 @@ class Signal:
             self._link.end(time_s)
             self._link_up_s = time_s
         elif not up and not self._link.event:
-            # Two events of a kind never share a start, since that identifies them.
-            self._link.start(
-                time_s + 0.001 * (round(time_s, 3) % 1 == 0), time_s, "the link is down"
-            )
+            # The other alarm starts on whole seconds, and a start must identify its event.
+            start_s = time_s if round(time_s, 3) % 1 else time_s + 0.001
+            self._link.start(start_s, start_s, "the link is down")
 
     def stop(self, end_s: float) -> None:
         self.alarm.end(end_s)

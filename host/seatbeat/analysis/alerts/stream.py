@@ -1,5 +1,6 @@
 """Hands each second of the record stream to the rules."""
 
+import math
 from collections import deque
 from collections.abc import Iterable
 from typing import Literal
@@ -96,7 +97,7 @@ class Alerts:
     def finish(self) -> list[Event]:
         """End all that is open, at the end of the records."""
         end_s = self._now_s or 0.0
-        self._stop_cardiac(end_s)
+        self._interrupt(end_s, math.inf)
         self._high.end(end_s)
         self._low.end(end_s)
         if self._gap_end_s > end_s:  # an earlier gap showed as lost or missing Contacts
@@ -107,8 +108,8 @@ class Alerts:
     def _second(self, end_us: int, ecg: int, mic: int) -> None:
         end_s, signal = end_us / US_PER_S, self._signal
         if self._now_s is not None and end_s - self._now_s > 1.5:
-            self._signal.missing(self._now_s, end_s - 1)
-            self._stop_cardiac(self._now_s)
+            signal.missing(self._now_s, end_s - 1)
+            self._interrupt(self._now_s, end_s)
         self._now_s = end_s
         beats_s = self._take_beats(end_us, end_s, GOOD in (ecg, mic))
 
@@ -120,7 +121,7 @@ class Alerts:
             cause = "motion or noise" if NOISY in (ecg, mic) else "no contact, or no signal"
             signal.bad(end_s - 1, end_s, cause)
             if signal.alarm.event:
-                self._stop_cardiac(signal.alarm.event.start_s)
+                self._interrupt(signal.alarm.event.start_s, end_s)
                 return
         self._no_pulse.second(end_s, beats_s, would_show_beats)
         self._rate.second(end_s)
@@ -141,11 +142,12 @@ class Alerts:
         self._beat_s = last_s if good else None
         return beats_s
 
-    def _stop_cardiac(self, end_s: float) -> None:
+    def _interrupt(self, start_s: float, now_s: float) -> None:
+        """Nothing has been known of the heart since `start_s`."""
         self._beat_s = None
-        self._no_pulse.stop(end_s)
-        self._rate.stop(end_s)
-        self._fibrillation.stop(end_s)
+        self._no_pulse.stop(start_s)
+        self._rate.stop(start_s)
+        self._fibrillation.interrupt(start_s, now_s)
 
     def _taken(self) -> list[Event]:
         changes = self._changes[:]
