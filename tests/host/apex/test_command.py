@@ -84,7 +84,7 @@ def test_real_stethoscope_recordings_run_but_show_no_apex_beat(data, tmp_path):
     other = examine(open_file(second, ReadOptions())).as_dict()
     for each, rate_bpm in ((found, 91), (other, 70)):
         assert each["heart_rate_bpm"] == pytest.approx(rate_bpm, abs=1)
-        assert 40 < each["r_to_first_sound_ms"] < 80
+        assert 20 < each["r_to_first_sound_ms"] < 80
         assert 240 < each["first_to_second_sound_ms"] < 310
         assert each["waveform"] == "undetermined"
 

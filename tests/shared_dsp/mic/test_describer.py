@@ -13,6 +13,7 @@ from shared_dsp.mic.channel import Microphone
 from shared_dsp.mic.records import Apex, Sound
 from shared_dsp.records import AFTER_GAP, FROM_ECG, FROM_MIC, Beat
 from tests.accuracy.microphone import landmarks_ms, rumble
+from tests.float32 import on_float32
 from tests.micropython import run_micropython
 
 
@@ -99,12 +100,12 @@ def test_records_fit_their_layouts_whatever_comes_in(scale, rate_bpm):
 
 
 def numbers(record):
-    return [*record[:-1], *record[-1]] if type(record) is Apex else list(record)
+    return [*record[:-1], *record[-1]] if isinstance(record[-1], bytes) else list(record)
 
 
-def streamed(samples):
+def streamed(samples, stage=Microphone):
     """Beats from the microphone, and their records, in the board's blocks."""
-    microphone, found = Microphone(Clock(1000)), []
+    microphone, found = stage(Clock(1000)), []
     for start in range(0, len(samples), 250):
         microphone.push(samples[start : start + 250])
         settled_us = microphone.seconds[-1][0] if microphone.seconds else 0
@@ -124,12 +125,11 @@ def assert_alike(found, expected, time_us, other):
 SPEEDING_UP = np.cumsum(np.linspace(1.1, 0.65, 48))  # so that BF changes every 10 s
 
 
-def test_32_bit_floats_on_a_large_offset_give_the_same_records(monkeypatch):
+def test_32_bit_floats_on_a_large_offset_give_the_same_records():
     samples = signal(SPEEDING_UP, 42) + 1.4
-    expected = streamed(samples)
-    for module in ("filters", "mic.envelope", "mic.describer"):
-        monkeypatch.setattr(f"shared_dsp.{module}.FLOAT", np.float32)
-    assert_alike(streamed(samples.astype(np.float32)), expected, 1000, 2)
+    (narrow,) = on_float32("mic.channel")
+    found = streamed(samples.astype(np.float32), narrow.Microphone)
+    assert_alike(found, streamed(samples), 1000, 2)
 
 
 ON_THE_BOARD = """
@@ -158,5 +158,5 @@ def test_micropython_gives_the_same_records():
     samples = signal(SPEEDING_UP, 42)
     run = run_micropython(ON_THE_BOARD, {"wave": samples.tobytes()})
     assert_alike(run.printed, streamed(samples), 1, 1)
-    assert run.allocated_bytes / 42 < 42 * 1024
+    assert run.allocated_bytes / 42 < 48 * 1024  # printing included
     assert run.heap_bytes < 40 * 1024
