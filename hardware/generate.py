@@ -92,7 +92,7 @@ def diagram() -> str:
 
 
 def response(frequency_hz: float) -> complex:
-    """From the capsule to the samples: the network, then the converter's sinc³ without its delay."""
+    """From the capsule to the samples: the network, then the converter's sinc³, less its delay."""
     s = 2j * math.pi * frequency_hz
     source_ohm = LOAD_OHM / (1 + s * LOAD_OHM * SHUNT_F)
     input_ohm = 1 / (1 / BIAS_OHM + 1 / BREAKOUT_BIAS_OHM)
