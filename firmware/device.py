@@ -76,10 +76,12 @@ class Device:
 
     def save_settings(self, settings: dict) -> None:
         """Store them, and restart shortly to put them into effect."""
+        from .saving import save_settings
+
         if settings == self.settings:
             return
         self._stop()
-        storage.save_settings(settings)
+        save_settings(settings)
         self.settings = settings
         self._restarting, self._wait_polls = True, _RESTART_POLLS
 
@@ -97,9 +99,11 @@ class Device:
     def describe(self) -> dict:
         sampler = self._sampler
         if self._crash and storage.load_crash():  # a host has it now, so the next boot is clean
+            from .saving import forget_crash
+
             if not self._ring.in_sram:
                 self._stop()  # PSRAM may be out of the DMA's reach while flash is written
-            storage.forget_crash()
+            forget_crash()
         return {
             "firmware": VERSION,
             "micropython": sys.version,

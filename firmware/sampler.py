@@ -42,7 +42,7 @@ class Sampler:
         if first:
             uptime.last_us -= clock.time_us(0)
             self._steering.anchor(0, 0)
-        self._scales = scales(settings)
+        self._scales = [np.array([scale]) for scale in scales(settings) if scale]
         self._block = np.zeros(_BLOCK)
         try:
             self.pulse: PulseSampler | None = PulseSampler(uptime, lost)
@@ -110,11 +110,12 @@ class Sampler:
             pipeline.skip(ECG, stop - first)
         if stop < count:
             pipeline.feed(ECG, block[stop:])
-        if self._scales[MIC] and self._read(MIC, block):
-            links.preview(MIC, time_us, block)
-            pipeline.feed(MIC, block)
-        elif self._scales[MIC]:
-            pipeline.skip(MIC, count)
+        if len(self._scales) > MIC:
+            if self._read(MIC, block):
+                links.preview(MIC, time_us, block)
+                pipeline.feed(MIC, block)
+            else:
+                pipeline.skip(MIC, count)
         self.index += count
 
     def _read(self, channel: int, block: np.ndarray) -> bool:
@@ -129,9 +130,8 @@ class Sampler:
         self._lost[ECG] += count
         length_ms = (self.clock.time_us(self.index) - start_us) // 1000
         self._links.publish([Gap(start_us, length_ms, cause)])
-        self._pipeline.skip(ECG, count)
-        if self._scales[MIC]:
-            self._pipeline.skip(MIC, count)
+        for channel in range(len(self._scales)):
+            self._pipeline.skip(channel, count)
 
 
 def _survey(status: np.ndarray) -> tuple:

@@ -1,16 +1,11 @@
-"""The board's files: its settings, its key and the reason for its last crash."""
+"""Reads the board's files: its settings, its key and the reason for its last crash."""
 
 import json
-import os
 
-from micropython import const
-
-from shared_dsp.wire.auth import KEY_FILE
+from shared_dsp.wire.auth import KEY_BYTES, KEY_FILE
 from shared_dsp.wire.settings import DEFAULTS, is_valid
 
 from . import CRASH_FILE, SETTINGS_FILE, SETTINGS_VERSION
-
-_KEY_BYTES = const(32)
 
 
 def load_settings() -> dict:
@@ -27,31 +22,13 @@ def load_settings() -> dict:
     return settings
 
 
-def save_settings(settings: dict) -> None:
-    _replace(SETTINGS_FILE, json.dumps(dict(settings, version=SETTINGS_VERSION)))
-
-
 def load_key() -> "bytes | None":
     key = _read(KEY_FILE)
-    return key if len(key) == _KEY_BYTES else None
+    return key if len(key) == KEY_BYTES else None
 
 
 def load_crash() -> "str | None":
     return _read(CRASH_FILE).decode() or None
-
-
-def save_crash(reason: str) -> None:
-    try:
-        _replace(CRASH_FILE, reason)
-    except OSError:
-        pass  # a full file system must not stand in the way of the restart
-
-
-def forget_crash() -> None:
-    try:
-        os.remove(CRASH_FILE)
-    except OSError:
-        pass  # it will be told once more
 
 
 def _read(name: str) -> bytes:
@@ -60,10 +37,3 @@ def _read(name: str) -> bytes:
             return file.read()
     except OSError:
         return b""
-
-
-def _replace(name: str, text: str) -> None:
-    """A littlefs rename is atomic, so a power cut leaves the old file or the new."""
-    with open(name + ".new", "wb") as file:
-        file.write(text.encode())
-    os.rename(name + ".new", name)

@@ -1,8 +1,5 @@
 """The main loop, and what happens when it ends: by a crash, a hang, new settings or Ctrl-C."""
 
-import io
-import sys
-
 import machine
 from micropython import const, kbd_intr
 
@@ -17,7 +14,6 @@ if TYPE_CHECKING:
 _PROVEN_POLLS = const(1200)  # a minute; a failure after that is no boot loop
 _HALT_AFTER = const(3)  # early failures in a row: serve the links, and do not sample
 _GIVE_UP_AFTER = const(5)  # even that fails: stay at the REPL
-_REASON_LENGTH = const(80)
 
 
 def run() -> "Iterator[Device]":
@@ -26,7 +22,7 @@ def run() -> "Iterator[Device]":
     device = crash = None
     try:
         if watchdog.fired:
-            storage.save_crash("the main loop hung for 8 s, and the watchdog restarted the board")
+            _save_crash(None)
         if watchdog.failures >= _GIVE_UP_AFTER:
             watchdog.forgive()
             print("seatbeat cannot start:", storage.load_crash())
@@ -57,21 +53,18 @@ def run() -> "Iterator[Device]":
     device = None  # frees the heap, in case that was the trouble
     try:
         if crash:
-            storage.save_crash(_reason(crash))
+            _save_crash(crash)
     finally:
         machine.reset()  # a hard reset, which leaves no peripheral running
+
+
+def _save_crash(error: "Exception | None") -> None:
+    from .saving import save_crash
+
+    save_crash(error)
 
 
 def _reset_cause(watchdog: Watchdog) -> str:
     if watchdog.fired:
         return "watchdog"
     return "power-on" if machine.reset_cause() == machine.PWRON_RESET else "restart"
-
-
-def _reason(error: Exception) -> str:
-    """The exception, and the innermost place in its traceback."""
-    text = io.StringIO()
-    sys.print_exception(error, text)  # type: ignore[attr-defined]
-    places = [line.strip() for line in text.getvalue().split("\n") if line.startswith("  File")]
-    what = f"{type(error).__name__}: {error}"[:_REASON_LENGTH]
-    return f"{what} ({''.join(places[-1:])})"

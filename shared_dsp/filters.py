@@ -111,9 +111,10 @@ class Decimator:
         held = (order - 1) * factor + spare
         head = min(size, len(edge) - held)
         edge[held : held + head] = values[:head]
-        first = memoryview(output)
-        for k in range(min(count, order)):
-            first[k] = np.dot(self._windows[k], self._taps)
+        if count:  # ulab gives no view of an empty array
+            first = memoryview(output)
+            for k in range(min(count, order)):
+                first[k] = np.dot(self._windows[k], self._taps)
         keep = (order - 1) * factor + self._spare
         edge[:keep] = (
             values[size - keep :] if size > head else edge[held + head - keep : held + head]

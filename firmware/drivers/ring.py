@@ -36,6 +36,7 @@ class FrameRing:
         self.in_sram = 0x20000000 <= addressof(block) < 0x20082000  # or else in PSRAM
         self._bytes = np.frombuffer(self._ring, dtype=np.uint8)
         self._halves = np.frombuffer(self._ring, dtype=np.int16)
+        self._byte_weight = np.array([256.0])  # ulab would make an array of a number each time
         self._program = assemble((pins.ADS_DRDY - pins.ADS_DOUT) % 32)
         self._dma: rp2.DMA = None
 
@@ -88,7 +89,7 @@ class FrameRing:
         stop = start + len(counts)
         counts -= counts  # assigning integers to floats would allocate a copy
         counts += self._halves[4 * start + 2 * channel - 1 : 4 * stop : 4]
-        counts *= 256
+        counts *= self._byte_weight
         counts += self._bytes[8 * start + 4 * channel - 3 : 8 * stop : 8]
 
     def packed(self, start: int, stop: int) -> bytes:

@@ -20,9 +20,9 @@ from .usb import UsbPort
 if TYPE_CHECKING:
     from ..device import Device
 
-BACKLOG_BYTES = 31 * 1024  # 10 minutes of every channel at up to 90 beats/min
+BACKLOG_BYTES = 25 * 1024  # 10 minutes of every channel at up to 75 beats/min
 _SAMPLE_PERIOD_US = const(1000)
-_PREVIEW_STEPS = const((4, 8))  # samples averaged into one, for the ECG and the microphone
+_PREVIEW_STEP = const(8)  # samples averaged into one
 
 
 class Links:
@@ -68,18 +68,21 @@ class Links:
     def preview(self, channel: int, time_us: int, volts: np.ndarray) -> None:
         """Offer a block of the ECG (channel 0) or the microphone (1) for the live traces."""
         session = self.wanted(messages.WANT_PREVIEW)
-        step = _PREVIEW_STEPS[channel]
-        count = len(volts) // step
-        if not session or not count:
+        if not session or len(volts) % _PREVIEW_STEP:  # only the last block of all is ragged
             return
-        means = np.mean(volts[: count * step].reshape((count, step)), axis=1)
+        means = np.mean(volts.reshape((len(volts) // _PREVIEW_STEP, _PREVIEW_STEP)), axis=1)
         low = float(np.min(means))
         unit = (float(np.max(means)) - low) / 255 or 1.0
         means -= low - 0.49 * unit  # rounds, whether the conversion below cuts or rounds
         means /= unit
-        middle_us = time_us + (step - 1) * _SAMPLE_PERIOD_US // 2
+        middle_us = time_us + (_PREVIEW_STEP - 1) * _SAMPLE_PERIOD_US // 2
         head = struct.pack(
-            messages.PREVIEW_LAYOUT, channel, middle_us, step * _SAMPLE_PERIOD_US, low, unit
+            messages.PREVIEW_LAYOUT,
+            channel,
+            middle_us,
+            _PREVIEW_STEP * _SAMPLE_PERIOD_US,
+            low,
+            unit,
         )
         session.offer(messages.PREVIEW, head, np.array(means, dtype=np.uint8).tobytes())
 

@@ -1,5 +1,6 @@
 """Runs the firmware in a `World`, a step at a time. The host calls the public methods by name."""
 
+import builtins
 import gc
 import sys
 
@@ -22,19 +23,25 @@ def load_firmware() -> "Any":
     fakes["bluetooth"] = Overlay(None, BLE=lambda: World.current.radio, UUID=uuid_bytes)
     real = {name: sys.modules[name] for name in fakes if name in sys.modules}
     sys.modules.update(fakes)
-    try:
-        from .. import storage, supervisor
+    if ON_MICROPYTHON:
+        builtins.open, builtins.print = _open, _print  # type: ignore[assignment]
+        from .. import supervisor
 
-        if not ON_MICROPYTHON:
-            from .. import self_test  # noqa: F401
+        return supervisor
+    # CPython's libraries need the real ones back, so nothing may be left to import later.
+    try:
+        from .. import saving, self_test, storage, supervisor  # noqa: F401
     finally:
-        if not ON_MICROPYTHON:  # its libraries need the real ones back
-            for name in fakes:
-                del sys.modules[name]
-            sys.modules.update(real)
-    storage.open = lambda *a: World.current.flash.open(*a)  # type: ignore[attr-defined]
-    supervisor.print = _print  # type: ignore[attr-defined]
+        for name in fakes:
+            del sys.modules[name]
+        sys.modules.update(real)
+    for module in (saving, storage, supervisor):
+        vars(module).update(open=_open, print=_print)
     return supervisor
+
+
+def _open(name: str, mode: str) -> object:
+    return World.current.flash.open(name, mode)
 
 
 def _print(*words: object) -> None:

@@ -44,7 +44,7 @@ class Server:
 
 def serve() -> None:
     """For a runtime with standard input and output."""
-    server = Server()
+    server, say = Server(), print  # the firmware gets another `print`
     while True:
         if ON_MICROPYTHON:
             gc.collect()
@@ -52,4 +52,4 @@ def serve() -> None:
         line = sys.stdin.readline()
         if not line:
             return
-        print(server.answer(line))
+        say(server.answer(line))

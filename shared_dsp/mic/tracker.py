@@ -30,6 +30,7 @@ _MISFIT_COST = const(8)  # for each 10 ms that it is off the usual one, past _MI
 _MISFIT_FREE = const(40)
 _RESTART_COST = const(200)
 _BEAM = const(350)
+_MAX_LINKS = const(24)  # noise would otherwise fill the beam, and the heap
 _BRANCHES = const(3)  # chains of different periods that may end in one peak
 
 # The longer no heart has been heard, the more evidence it takes.
@@ -81,10 +82,14 @@ class Tracker:
         self._cost = max(_BEAT_COST, best[_MEAN_GAIN] * _BEAT_COST_PERCENT // 100)
         beats = self._read(best, best, since)
         links, self._links = self._links, []
+        least = best[_SCORE] - _BEAM
+        if len(links) > _MAX_LINKS:
+            scores = sorted([link[_SCORE] if link[_TIME] > oldest else least for link in links])
+            least = max(least, scores[-_MAX_LINKS] - 1)
         for link in links:
             if link[_TIME] < self.settled:
                 link[_BEFORE] = None
-            if link[_TIME] > oldest and link[_SCORE] > best[_SCORE] - _BEAM:
+            if link[_TIME] > oldest and link[_SCORE] > least:
                 self._links.append(link)
         return beats
 

@@ -21,8 +21,11 @@ KINDS: dict = {
 }
 CODES = {kind: code for code, (kind, _) in KINDS.items()}
 
-# A batch is a whole second of board time, then records. The low two bits of each record's first
-# byte count the bytes of its offset from that second: none, 1 in seconds, or 3 in microseconds.
+# A batch is a whole second of board time, then records. The low four bits of a record's first byte
+# give its time: 0 for three bytes of microseconds from that second, up to `LATEST_BEATS` for that
+# of one of the batch's latest beats, and otherwise whole seconds counted from `SAME_SECOND`.
+LATEST_BEATS = 5
+SAME_SECOND = 8
 _MAX_BATCH_BYTES = const(255)
 _REACH_US = const(1 << 23)
 
@@ -45,6 +48,7 @@ class Batch:
     def __init__(self) -> None:
         self._buffer = memoryview(bytearray(_MAX_BATCH_BYTES))
         self._base_us = 0
+        self._beats: list = []  # their offsets, the latest first
         self.size = 0
 
     def add(self, record: tuple) -> bool:
@@ -53,21 +57,26 @@ class Batch:
             second = max(0, record[0] // US_PER_S)
             struct.pack_into("<I", self._buffer, 0, second)
             self._base_us = second * US_PER_S
+            self._beats.clear()
             self.size = 4
         offset = record[0] - self._base_us
         if not -_REACH_US <= offset < _REACH_US:
             return False
-        if offset % US_PER_S:
-            stamp = struct.pack("<i", offset)[:3]
-        else:
-            stamp = struct.pack("<b", offset // US_PER_S) if offset else b""
+        when, stamp = SAME_SECOND + offset // US_PER_S, b""
+        if offset in self._beats:
+            when = 1 + self._beats.index(offset)
+        elif offset % US_PER_S or not LATEST_BEATS < when < 16:
+            when, stamp = 0, struct.pack("<i", offset)[:3]
         code, fields = pack_fields(record)
         end = self.size + 1 + len(stamp) + len(fields)
         if end > _MAX_BATCH_BYTES:
             return False
-        self._buffer[self.size] = code << 2 | len(stamp)
+        self._buffer[self.size] = code << 4 | when
         self._buffer[self.size + 1 : end] = stamp + fields
         self.size = end
+        if type(record) is Beat:
+            self._beats.insert(0, offset)
+            del self._beats[LATEST_BEATS:]
         return True
 
     def take(self) -> memoryview:

@@ -3,7 +3,6 @@
 import os
 
 from seatbeat.virtual import VirtualBoard
-from shared_dsp.wire.messages import WANT_FEATURES, WANT_PREVIEW
 from tests.benchmarks.figures import Figure
 from tests.firmware.long_drive import readings
 from tests.firmware.rig import Host, drive, micropython
@@ -12,7 +11,7 @@ REPLAY_S = 300
 
 
 def figures():
-    taken = list(readings(6, 10, WANT_FEATURES | WANT_PREVIEW, eventful=False))
+    taken = list(readings(6, 10, eventful=False))
     heap_kib = max(reading.heap_kib for reading in taken)
     rate = sum(reading.allocated_kib_per_s for reading in taken) / len(taken)
     what = "Firmware, every channel on, live traces to a host"

@@ -30,8 +30,8 @@ def code_bytes(root):
     return int(subprocess.check_output([node, script, build, root / "lib"]))
 
 
-def readings(count, every_s, streams=messages.WANT_FEATURES, eventful=True):
-    """Of the compiled firmware with every channel on and a host connected.
+def readings(count, every_s, eventful=True):
+    """Of the compiled firmware with every channel on and a host that takes the live traces too.
 
     An eventful drive has 20 s of trouble half-way between any two readings.
     """
@@ -43,7 +43,7 @@ def readings(count, every_s, streams=messages.WANT_FEATURES, eventful=True):
         root = flashed(Path(folder))
         code_alone = code_bytes(root)
         with VirtualBoard(recording, micropython(), root=root) as board:
-            host = Host(board, streams, step_ms=500 if streams & messages.WANT_RAW else 1000)
+            host = Host(board, messages.WANT_FEATURES | messages.WANT_PREVIEW, step_ms=1000)
             for i in range(count):
                 host.listen(WARM_UP_S + i * every_s - board.time_us / 1e6)
                 start_us, before = board.time_us, board.memory().allocated_bytes

@@ -1,5 +1,8 @@
 """The whole firmware, compiled, on real MicroPython with ulab."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -108,3 +111,19 @@ def test_with_every_channel_on_the_heap_is_flat_and_within_budget():
     assert np.ptp(heap_kib) < 4 and heap_kib[-3:].min() < heap_kib[:3].max() + 0.5
     assert 60 < heap_kib.max() <= 150
     assert 10 < allocated_kib_per_s.mean() <= 100
+
+
+def test_leads_may_come_off_and_on_at_any_place_in_a_block(root):
+    """So the pipeline gets pieces of every length, down to one sample, and ulab empty arrays."""
+    whole = drive(80, ALL)
+    ecg = whole.channel("ecg")
+    off = np.zeros(ecg.length, bool)
+    for i, (first, stop) in enumerate(product((0, 1, 3, 7, 8, 30, 200), (201, 248, 253, 255, 256))):
+        start = 256 * (12 + 8 * i + i % 3)
+        off[start + first : start + stop] = True
+    holed = replace(ecg, read=lambda a, b: np.where(off[a:b], np.nan, ecg.read(a, b)))
+    recording = replace(whole, channels=(holed, *whole.channels[1:]))
+    with VirtualBoard(recording, micropython(), hardware=Hardware(ecg_ppm=0), root=root) as board:
+        host = Host(board).listen(79)
+        assert "crash.txt" not in board.files
+    assert len(host.of(Contact)) > 70 and host.of(Gap) == []

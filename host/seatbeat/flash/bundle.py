@@ -40,10 +40,11 @@ def _folder(package: str) -> Path:
 def _compile(source: Path, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         target = Path(scratch) / "module.mpy"
-        # -s keeps this machine's paths out of the board's tracebacks. -O3 drops their line
-        # numbers, which would take 3 KiB of its heap; the file and the function remain.
+        # Tracebacks keep the path within the package, and the function. Whole paths and line
+        # numbers would take over 3 KiB of the board's heap.
+        short = "/".join(name.split("/")[1:])
         compiler = mpy_cross.run(
-            "-O3", "-s", name, "-o", target, source, stderr=subprocess.PIPE, text=True
+            "-O3", "-s", short, "-o", target, source, stderr=subprocess.PIPE, text=True
         )
         _, complaint = compiler.communicate()
         if compiler.returncode:

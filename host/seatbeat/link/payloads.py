@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from seatbeat.recording import Floats, Record
 from shared_dsp.clock import US_PER_S
+from shared_dsp.records import Beat
 from shared_dsp.wire import messages
-from shared_dsp.wire.packing import KINDS, unpack_fields
+from shared_dsp.wire.packing import KINDS, LATEST_BEATS, SAME_SECOND, unpack_fields
 
+STAMP_BYTES = 3
 COUNT_BYTES = 3
 CHANNELS = 2
 MAX_TRACE_PERIOD_US = 10_000
@@ -65,17 +67,25 @@ def read_features(payload: bytes) -> Features:
 def read_batch(batch: bytes) -> list[Record]:
     """The records that `shared_dsp.wire.packing.Batch` packed."""
     (second,), rest = _split("<I", batch)
-    records = []
+    records: list[Record] = []
     while rest:
-        code, stamp_bytes = divmod(rest[0], 4)
+        code, when = divmod(rest[0], 16)
         if code not in KINDS:
             raise ValueError(f"unknown record kind {code}")
-        end = 1 + stamp_bytes + struct.calcsize(KINDS[code][1])
+        start = 1 if when else 1 + STAMP_BYTES
+        end = start + struct.calcsize(KINDS[code][1])
         if end > len(rest):
             raise ValueError("a record is cut short")
-        offset = int.from_bytes(rest[1 : 1 + stamp_bytes], "little", signed=True)
-        time_us = second * US_PER_S + (offset * US_PER_S if stamp_bytes == 1 else offset)
-        records.append(unpack_fields(code, time_us, rest[1 + stamp_bytes : end]))
+        if when > LATEST_BEATS:
+            time_us = (second + when - SAME_SECOND) * US_PER_S
+        elif when:
+            beats = [record for record in records if type(record) is Beat]
+            if when > len(beats):
+                raise ValueError("a record refers to a beat that is not there")
+            time_us = beats[-when].time_us
+        else:
+            time_us = second * US_PER_S + int.from_bytes(rest[1:start], "little", signed=True)
+        records.append(unpack_fields(code, time_us, rest[start:end]))
         rest = rest[end:]
     return records
 

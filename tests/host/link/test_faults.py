@@ -88,7 +88,7 @@ def test_a_seeded_storm_loses_and_repeats_nothing(monkeypatch):
 
 
 def test_the_board_keeps_ten_minutes_with_every_channel_on():
-    with started(driver(640, heart_rate_bpm=90)) as board:
+    with started(driver(640, heart_rate_bpm=75)) as board:
         air = FromTheStart(board, step_ms=1000)
         air.script = {15: air.leave, 615: air.come_back}
         recording = record(air)
