@@ -9,6 +9,7 @@ setup: .venv/installed node_modules/installed
 .venv/installed: pyproject.toml setup.py $(KERNEL_SOURCES)
 	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	"$(BIN)/python" -m compileall -q host shared_dsp firmware
 	touch $@
 
 # Node comes from the virtual environment, so the machine needs none.

@@ -39,6 +39,16 @@ sb_status sb_polynomial_fit(const double *x, const double *y, size_t count, int 
 /* The inflection points of a fit that lie inside the span it was fitted on. */
 sb_points sb_inflections(const sb_polynomial *fit);
 
+/* ---- The abnormal-value test (Fujita et al. 2025) ---- */
+
+typedef struct {
+    double mean, sd;
+} sb_scatter;
+
+/* Of the absolute distances of the points (x[n], x[n+1], x[n+2]) from their plane, by total least
+ * squares. Points with a NaN are left out, and ten must remain. */
+sb_status sb_plane_scatter(const double *series, size_t count, sb_scatter *scatter);
+
 /* ---- From a spectrum to the gradients of tangent (Fujita et al. 2025) ----
  * Curves give log10 power, and x is log10 Hz, unless a comment says otherwise. */
 

@@ -32,11 +32,10 @@ class AngleStream:
 
     def __init__(self) -> None:
         self.angles: list = []
-        self._step = 0  # the one now open
-        self._end_us = STEP_US
+        self._step = 0  # the one now open,
+        self.end_us = STEP_US  # and its end
         self._ring = array("i", bytes(4 * _SUMS * LONG_STEPS))  # by the step of a pair's first beat
-        self._short = [0] * _SUMS
-        self._long = [0] * _SUMS
+        self._windows = [0] * _SUMS, [0] * _SUMS  # the short one and the long
         self._last_us: int | None = None  # of the last beat, if an interval may start there
         self._last_step = 0
         self._rate: int | None = None  # of the last interval, if it was normal
@@ -44,7 +43,7 @@ class AngleStream:
 
     def push(self, beat: Beat) -> None:
         time_us, _, flags, _ = beat
-        if time_us >= self._end_us:
+        if time_us >= self.end_us:
             self.advance(time_us)
         rate = None
         if self._last_us is not None and not flags & (AFTER_GAP | PREMATURE):
@@ -59,27 +58,33 @@ class AngleStream:
 
     def advance(self, time_us: int) -> None:
         """Close the steps up to `time_us`. Every beat before it must have been pushed."""
-        while time_us >= self._end_us:
-            if self._long[0]:
-                self.angles.append(Angle(self._end_us, _axis(self._short), _axis(self._long)))
+        short, long = self._windows
+        while time_us >= self.end_us:
+            if long[0]:
+                self.angles.append(Angle(self.end_us, _axis(short), _axis(long)))
                 self._step += 1
                 self._forget()
             else:
                 self._step = time_us // STEP_US
-            self._end_us = (self._step + 1) * STEP_US
+            self.end_us = (self._step + 1) * STEP_US
 
     def _add(self, x: int, y: int) -> None:
         squares, product = x * x - y * y, x * y
-        slot = self._rate_step % LONG_STEPS * _SUMS
-        for sums, at in ((self._ring, slot), (self._short, 0), (self._long, 0)):
-            sums[at] += 1
-            sums[at + 1] += x
-            sums[at + 2] += y
-            sums[at + 3] += squares
-            sums[at + 4] += product
+        ring, at = self._ring, self._rate_step % LONG_STEPS * _SUMS
+        ring[at] += 1
+        ring[at + 1] += x
+        ring[at + 2] += y
+        ring[at + 3] += squares
+        ring[at + 4] += product
+        for sums in self._windows:
+            sums[0] += 1
+            sums[1] += x
+            sums[2] += y
+            sums[3] += squares
+            sums[4] += product
 
     def _forget(self) -> None:
-        ring, short, long = self._ring, self._short, self._long
+        ring, (short, long) = self._ring, self._windows
         recent = (self._step - SHORT_STEPS) % LONG_STEPS * _SUMS
         oldest = self._step % LONG_STEPS * _SUMS
         for k in range(_SUMS):

@@ -20,19 +20,23 @@ class BeatTracker:
         stream, queue = self._angles, self._unsettled
         given, settled = len(queue), 0
         queue += beats
-        records = []
+        records, angles, count = [], stream.angles, len(queue)
         for contact in contacts:
-            self.settled_us = end_us = contact.time_us
-            while settled < len(queue) and queue[settled].time_us < end_us:
-                stream.push(queue[settled])
+            end_us = contact[0]
+            while settled < count and queue[settled][0] < end_us:
+                beat = queue[settled]
+                stream.push(beat)
                 if settled >= given:
-                    records.append(queue[settled])
+                    records.append(beat)
                 settled += 1
-            stream.advance(end_us)
-            if stream.angles:
-                records += stream.angles
-                stream.angles.clear()
+            if end_us >= stream.end_us:
+                stream.advance(end_us)
+            if angles:
+                records += angles
+                angles.clear()
             records.append(contact)
+        if contacts:
+            self.settled_us = end_us
         records += queue[max(given, settled) :]
         del queue[:settled]
         return beats, records

@@ -38,6 +38,9 @@ static void fits(size_t count, kind of_x, kind of_y)
         assert(status || (of_x != WITH_NAN && (ridge || (count >= 15 && of_x != FLAT))));
         sb_surface_evaluate(coefficients, x, y, count, z);
     }
+    sb_scatter scatter;
+    sb_status status = sb_plane_scatter(x, count, &scatter);
+    assert(status ? count < 12 || of_x >= WITH_NAN : count >= 12 && scatter.sd >= 0);
     free(x), free(y), free(z), free(coefficients);
 }
 

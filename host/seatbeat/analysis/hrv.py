@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seatbeat.analysis.span import Beats, Mask
 from seatbeat.recording import Floats
@@ -63,26 +64,28 @@ def evenly(beats: Beats, usable: Mask, values: Floats) -> Floats:
 def line_response(frequency_hz: Floats, rr_s: float) -> Floats:
     """The share of power that survives `evenly`: sinc⁴, held level past half the heart rate."""
     angle = np.minimum(frequency_hz * (np.pi * rr_s), np.pi / 2)
-    return (np.sin(angle) / angle) ** 4
+    return np.square(np.square(np.sin(angle) / angle))
 
 
 def _band_powers(series: Floats, rr_s: float) -> tuple[float, float]:
     """Welch's method, with three Hann segments of half the length."""
     hop = len(series) // 4
-    segments = np.array([series[start : start + 2 * hop] for start in (0, hop, 2 * hop)])
-    segments -= segments.sum(axis=1, keepdims=True) / (2 * hop)
-    taper, padded, frequency_hz, hf_bin = _welch_plan(2 * hop)
-    spectra = np.fft.rfft(segments * taper, padded)[:, 1 : len(frequency_hz) + 1]
-    power = (spectra.real**2 + spectra.imag**2).sum(axis=0) / line_response(frequency_hz, rr_s)
-    lf_bin = frequency_hz.searchsorted(LF_HZ[0])
-    return float(power[lf_bin:hf_bin].sum()), float(power[hf_bin:].sum())
+    quarters = series[: 4 * hop].reshape(4, hop)
+    segments = np.concatenate((quarters[:-1], quarters[1:]), axis=1)
+    segments -= np.add.reduce(segments, axis=1, keepdims=True) / (2 * hop)
+    taper, padded, frequency_hz, edges = _welch_plan(2 * hop)
+    segments *= taper
+    spectra = np.fft.rfft(segments, padded)[:, 1 : len(frequency_hz) + 1]
+    power = np.vecdot(spectra, spectra, axis=0).real / line_response(frequency_hz, rr_s)
+    lf_ms2, hf_ms2 = np.add.reduceat(power, edges).tolist()
+    return lf_ms2, hf_ms2
 
 
 @lru_cache(maxsize=32)
-def _welch_plan(length: int) -> tuple[Floats, int, Floats, int]:
-    """A taper scaled so that three squared spectra sum to power, and the bins above 0 Hz."""
+def _welch_plan(length: int) -> tuple[Floats, int, Floats, NDArray[np.intp]]:
+    """A taper that makes three squared spectra sum to power; the bins, and each band's first."""
     padded = 1 << length.bit_length()
     taper = np.hanning(length + 1)[:-1]
     taper *= np.sqrt(2 / (3 * padded * (taper @ taper)))
     frequency_hz = np.arange(1, HF_HZ[1] / RESAMPLE_HZ * padded) * (RESAMPLE_HZ / padded)
-    return taper, padded, frequency_hz, int(frequency_hz.searchsorted(HF_HZ[0]))
+    return taper, padded, frequency_hz, frequency_hz.searchsorted((LF_HZ[0], HF_HZ[0]))

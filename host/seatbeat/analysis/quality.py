@@ -5,7 +5,7 @@ import numpy as np
 from seatbeat.analysis.span import Span
 from shared_dsp.records import GOOD
 
-MAX_GAP_S = 10.0  # a third of one θi window
+MAX_GAP_S = 15.0  # leaves every θi window half of its beats
 MAX_LOST_SHARE = 0.2
 MAX_POOR_SHARE = 0.2
 MAX_PREMATURE_SHARE = 0.15
@@ -14,16 +14,16 @@ MAX_PREMATURE_SHARE = 0.15
 def problem(span: Span) -> str | None:
     """Why nothing should be concluded from this span, or None."""
     beats, duration_s = span.beats, span.end_s - span.start_s
-    if not beats.linked.any():
+    if not np.count_nonzero(beats.linked):
         return "no heartbeats were found"
     # Pauses count as lost too, and so does the time before the first beat and after the last.
-    edges_s = np.concatenate(([span.start_s], beats.time_s, [span.end_s]))
-    lost_s = (edges_s[1:] - edges_s[:-1])[np.append(~beats.unbroken, True)]
-    if (longest_s := lost_s.max()) > MAX_GAP_S:
+    time_s = beats.time_s
+    lost_s = (time_s[1:] - time_s[:-1])[~beats.unbroken[1:]].tolist()
+    if (longest_s := max(time_s[0] - span.start_s, span.end_s - time_s[-1], *lost_s)) > MAX_GAP_S:
         return f"the beats have a gap of {longest_s:.0f} s"
-    if (total_s := lost_s[1:-1].sum()) > MAX_LOST_SHARE * duration_s:
-        return f"gaps in the beats add up to {total_s:.0f} s"
-    _, ecg, mic = span.contacts.T
+    if sum(lost_s) > MAX_LOST_SHARE * duration_s:
+        return f"gaps in the beats add up to {sum(lost_s):.0f} s"
+    ecg, mic = span.contacts[:, 1], span.contacts[:, 2]
     if (poor_s := np.count_nonzero((ecg != GOOD) & (mic != GOOD))) > MAX_POOR_SHARE * duration_s:
         return f"the signal is poor for {poor_s} s"
     if (share := np.count_nonzero(beats.premature) / len(beats)) > MAX_PREMATURE_SHARE:

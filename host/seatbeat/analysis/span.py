@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
 from operator import itemgetter
 from typing import Self
@@ -26,32 +25,22 @@ class Beats:
     """Beats as arrays. Interval `i` is the one that ends at beat `i`."""
 
     def __init__(self, rows: Rows) -> None:
-        self.time_us, self.source, self.flags, self.quality = rows.T
+        self.time_us, self.source, flags = rows[:, 0], rows[:, 1], rows[:, 2]
         self.time_s: Floats = self.time_us / US_PER_S
-        self.premature: Mask = (self.flags & PREMATURE) != 0
-        self.linked: Mask = (self.flags & AFTER_GAP) == 0  # the interval is a true RR interval
+        self.premature: Mask = (flags & PREMATURE) != 0
+        self.linked: Mask = (flags & AFTER_GAP) == 0  # the interval is a true RR interval
         self.linked[:1] = False
         self.rr_s: Floats = np.empty(len(rows))  # NaN where not linked
-        self.rr_s[1:] = (self.time_us[1:] - self.time_us[:-1]) / US_PER_S
+        np.divide(self.time_us[1:] - self.time_us[:-1], US_PER_S, out=self.rr_s[1:])
         self.rr_s[~self.linked] = np.nan
+        # True intervals that are no pause: one of those would swamp every figure of spread.
+        self.unbroken: Mask = self.rr_s <= LONGEST_RR_US / US_PER_S
+        self.normal: Mask = self.unbroken & ~_at_either_end(self.premature)
+        self.by_ear: Mask = _at_either_end(self.source == FROM_MIC)
+        self.usable: Mask = self.normal & ~self.by_ear  # for beat-to-beat figures
 
     def __len__(self) -> int:
         return len(self.time_us)
-
-    @cached_property
-    def unbroken(self) -> Mask:
-        """True intervals that are no pause: one of those would swamp every figure of spread."""
-        return self.rr_s <= LONGEST_RR_US / US_PER_S
-
-    @cached_property
-    def normal(self) -> Mask:
-        """Unbroken intervals with no premature beat at either end."""
-        return self.unbroken & ~_at_either_end(self.premature)
-
-    @cached_property
-    def by_ear(self) -> Mask:
-        """Intervals that the microphone timed at either end."""
-        return _at_either_end(self.source == FROM_MIC)
 
 
 def _at_either_end(beats: Mask) -> Mask:

@@ -34,18 +34,17 @@ def angles(span: Span) -> Angles | None:
     """The 111 values of θi-0, from the angles as the board streams them. None if too few came."""
     if not len(span.angles):
         return None
-    times_us, theta_i, theta_0 = span.angles.T
+    times_us, theta_i, theta_0 = span.angles[:, 0], span.angles[:, 1], int(span.angles[-1, 2])
     last_us = round(span.end_s * US_PER_S) // STEP_US * STEP_US
-    grid_us = np.arange(last_us - (ANGLE_COUNT - 1) * STEP_US, last_us + 1, STEP_US)
-    known = (times_us >= grid_us[0]) & (theta_i != NO_ANGLE)
-    if theta_0[-1] == NO_ANGLE or np.count_nonzero(known) < ANGLE_COUNT - MAX_MISSING_ANGLES:
+    first_us = last_us - (ANGLE_COUNT - 1) * STEP_US
+    known = (times_us >= first_us) & (theta_i != NO_ANGLE)
+    degrees = relative_angle(theta_i[known], theta_0, 180 * CDEG_PER_DEG) / CDEG_PER_DEG
+    if theta_0 == NO_ANGLE or len(degrees) < ANGLE_COUNT - MAX_MISSING_ANGLES:
         return None
-    relative = relative_angle(theta_i[known], theta_0[-1], 180 * CDEG_PER_DEG)
-    return Angles(
-        float(theta_0[-1]) / CDEG_PER_DEG,
-        grid_us / US_PER_S,
-        np.interp(grid_us, times_us[known], relative) / CDEG_PER_DEG,
-    )
+    grid_us = np.arange(first_us, last_us + 1, STEP_US)
+    if len(degrees) < ANGLE_COUNT:
+        degrees = np.interp(grid_us, times_us[known], degrees)
+    return Angles(theta_0 / CDEG_PER_DEG, grid_us / US_PER_S, degrees)
 
 
 def angle_spectrum(series: Angles) -> Spectrum:

@@ -73,8 +73,7 @@ def measure(span: Span) -> Window:
     if np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats):
         figures["gradient_reason"] = BY_EAR
     else:
-        usable = beats.normal & ~beats.by_ear
-        figures |= hrv.variability(beats, usable, span.end_s - span.start_s)._asdict()
+        figures |= hrv.variability(beats, beats.usable, span.end_s - span.start_s)._asdict()
         figures |= _abnormal_value_test(span, premature)
         figures |= _gradient_figures(span, problem)
     return Window(
@@ -91,12 +90,10 @@ def measure(span: Span) -> Window:
 
 def _abnormal_value_test(span: Span, premature: int) -> dict[str, Any]:
     beats = span.beats
-    before = attractor.scatter(attractor.embed(beats, beats.linked & ~beats.by_ear))
+    before = attractor.scatter(beats, beats.linked & ~beats.by_ear)
     if before is None:
         return {}
-    after: attractor.Scatter | None = before
-    if premature:
-        after = attractor.scatter(attractor.embed(beats, beats.normal & ~beats.by_ear))
+    after = attractor.scatter(beats, beats.usable) if premature else before
     return {
         "attractor_mean": before.mean,
         "attractor_sd": before.sd,

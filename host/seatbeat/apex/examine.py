@@ -253,7 +253,7 @@ def _fluctuation(history: History, duration_s: float) -> list[tuple[float, float
     for number in range(int(duration_s // FLUCTUATION_SPAN_S)):
         start_s = number * FLUCTUATION_SPAN_S
         beats = history.span(start_s, start_s + FLUCTUATION_SPAN_S).beats
-        usable = beats.normal & ~beats.by_ear
+        usable = beats.usable
         exponent = fluctuation_exponent(beats.time_s[usable], beats.rr_s[usable])
         if exponent is not None:
             exponents.append((start_s, round(exponent, 2)))

@@ -1,5 +1,6 @@
 """The command line. Each command is the function `command` of the module of its name."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -13,6 +14,7 @@ COMMANDS = (
     "demo", "flash", "scan", "board", "record", "monitor", "beats", "analyze", "apex",
     "calibrate", "fit", "validate", "tree", "recordings", "export",
 )  # fmt: skip
+RECORDS_BETWEEN_COLLECTIONS = 50_000  # they hold no cycles, and come by the million
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
@@ -49,6 +51,9 @@ def _top() -> None:
 
 def main() -> None:
     """Run one command; what the user can mend ends in one line and status 1."""
+    # No matrix here is large, and idle BLAS threads spin on the cores that the workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(RECORDS_BETWEEN_COLLECTIONS)
     chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
         build_app(chosen or COMMANDS)(prog_name="seatbeat")

@@ -54,6 +54,8 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
+    if line[:1].isdigit():  # nearly every line of a long table
+        return False
     line = line.lstrip(_PADDING + '"')
     return line.startswith(COMMENT_MARKS) and not is_missing(re.split(r'[,;\t"]', line)[0])
 

@@ -68,7 +68,7 @@ def _variability(span: Span) -> tuple[float | None, float | None]:
     by_ear = np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats)
     if by_ear or (beats.rr_s > PAUSE_S).any() or quality.problem(span):
         return None, None
-    usable = beats.normal & ~beats.by_ear
+    usable = beats.usable
     return (
         hrv.variability(beats, usable, TREND_SPAN_S).rmssd_ms,
         fluctuation_exponent(beats.time_s[usable], beats.rr_s[usable]),

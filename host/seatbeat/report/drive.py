@@ -73,7 +73,7 @@ def _timeline(analysis: Analysis, whole: Span) -> Markup:
 def _draw_rate(axes: Axes, beats: Beats) -> None:
     every = len(beats) // MAX_DOTS + 1
     for chosen, colour, label in (
-        (~beats.by_ear & beats.normal, page.BLUE, "normal"),
+        (beats.usable, page.BLUE, "normal"),
         (~beats.by_ear & beats.linked & ~beats.normal, page.ORANGE, "around a premature beat"),
         (beats.by_ear & beats.linked, page.GREEN, "microphone"),
     ):

@@ -5,8 +5,9 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from seatbeat.analysis import attractor, spectrum
-from seatbeat.analysis.span import Span
+from seatbeat.analysis.span import Beats, Mask, Span
 from seatbeat.analysis.window import Window
+from seatbeat.recording import Floats
 from seatbeat.report import page
 from seatbeat.report.gradients import gradient_section
 from seatbeat.wording import clock
@@ -74,8 +75,7 @@ def _attractor_figure(window: Window, span: Span, series: spectrum.Angles | None
     drawing, (lorenz, unused, mean_sd) = page.new_figure(1, 3, height_in=3.4)
     unused.remove()
     space = drawing.add_subplot(1, 3, 2, projection="3d")
-    every = attractor.embed(span.beats, span.beats.linked)
-    normal = attractor.embed(span.beats, span.beats.normal)
+    every, normal = _embed(span.beats, span.beats.linked), _embed(span.beats, span.beats.normal)
     for points, colour in ((every, page.ORANGE), (normal, page.BLUE)):
         lorenz.plot(*points[:2], ".", ms=3, c=colour)
         space.plot(*points, ".", ms=2.5, c=colour)
@@ -93,6 +93,13 @@ def _attractor_figure(window: Window, span: Span, series: spectrum.Angles | None
         "Heart rate h against its successors; orange points touch a premature beat. "
         "Mean and SD are of the distances from the attractor's plane.",
     )
+
+
+def _embed(beats: Beats, usable: Mask) -> Floats:
+    """(h[n], h[n+1], h[n+2]) as three rows."""
+    rate_bpm = 60 / beats.rr_s
+    whole = usable[:-2] & usable[1:-1] & usable[2:]
+    return np.array((rate_bpm[:-2], rate_bpm[1:-1], rate_bpm[2:]))[:, whole]
 
 
 def _draw_mean_sd(axes: Axes, window: Window) -> None:

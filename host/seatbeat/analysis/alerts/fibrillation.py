@@ -6,7 +6,7 @@ and neighbours are correlated. In fibrillation neither holds.
 
 import math
 from collections import deque
-from itertools import pairwise
+from operator import sub
 
 import numpy as np
 
@@ -18,27 +18,26 @@ CORRELATION_COST = 4.0
 MOST_EVIDENCE = 0.6  # from one window, so that no brief upset decides
 TO_CHANGE = 1.8
 LONGEST_BREAK_S = 30  # fibrillation is taken to last through a shorter loss of signal
-STEADY = 0.02  # a scatter below this needs no closer look
 
 
-def disorder(intervals_s: list[float]) -> tuple[float, float]:
+def usual_step(intervals_s: list[float]) -> float:
+    """A short step between neighbours, over the median: the scatter, were the intervals random."""
+    steps_s = sorted(map(abs, map(sub, intervals_s[1:], intervals_s)))
+    return 1.2 * steps_s[WINDOW * 3 // 10] / sorted(intervals_s)[WINDOW // 2]
+
+
+def disorder(intervals_s: list[float], step: float) -> tuple[float, float]:
     """The evidence for fibrillation in one window, and the scatter that it rests on."""
-    median_s = sorted(intervals_s)[WINDOW // 2]
-    steps_s = sorted([abs(after - before) for before, after in pairwise(intervals_s)])
-    step = 1.2 * steps_s[WINDOW * 3 // 10] / median_s  # 1.2 makes it the scatter of random ones
-    if step < STEADY:
-        return -MOST_EVIDENCE, step
-
     values = np.array(intervals_s)
     apart = np.abs(values[:, None] - values)
     np.fill_diagonal(apart, np.inf)
     triples_apart = np.maximum(np.maximum(apart[2:, 2:], apart[1:-1, 1:-1]), apart[:-2, :-2])
-    nearest = np.sort(triples_apart.min(axis=0))[WINDOW // 2 - 1] / median_s
+    nearest = np.sort(triples_apart.min(axis=0))[WINDOW // 2 - 1] / np.sort(values)[WINDOW // 2]
     ranks = values.argsort().argsort() - (WINDOW - 1) / 2
     correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
 
     scatter = float(min(step, nearest))
-    evidence = math.log(max(scatter, STEADY) / NEUTRAL_SCATTER) - CORRELATION_COST * correlation**2
+    evidence = math.log(scatter / NEUTRAL_SCATTER + 1e-9) - CORRELATION_COST * correlation**2
     return max(-MOST_EVIDENCE, min(MOST_EVIDENCE, float(evidence))), scatter
 
 
@@ -73,8 +72,11 @@ class Fibrillation:
         self._count, self._against = 0, 0.0
 
     def _judge(self, now_s: float) -> None:
-        evidence, scatter = disorder(list(self._lengths_s))
-        raised = self.alarm.event is not None
+        lengths_s, raised = list(self._lengths_s), self.alarm.event is not None
+        step = usual_step(lengths_s)
+        if step < NEUTRAL_SCATTER and not raised and not self._against:
+            return  # the scatter is at most this, so nothing can speak for fibrillation
+        evidence, scatter = disorder(lengths_s, step)
         if not self._against:
             # A window tips when about half of it has changed; the first had no earlier state.
             first = self._count == WINDOW

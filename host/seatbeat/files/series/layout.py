@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from pathlib import Path
 from typing import Literal
 
@@ -24,6 +24,7 @@ SURE_ROWS = 60  # in so many decimals, one would begin with a zero
 _COMMA_DECIMAL = re.compile(r"([-+−]?\d+(?:\.\d{3})*)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
 _LIKE_A_NUMBER = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")  # to be refused, not passed over
 _NO_ROWS = "it has no rows of numbers; check that it is a recording"
+_DIGIT = re.compile(r"\d")
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -119,7 +120,7 @@ def _head(path: Path, encoding: str | None) -> list[str]:
 
 def _body(lines: list[str]) -> list[str]:
     """Lines from all over the head that are rows, going by their length and their digits."""
-    with_digits = [line for line in lines if re.search(r"\d", line) and not cells.is_comment(line)]
+    with_digits = [line for line in filter(_DIGIT.search, lines) if not cells.is_comment(line)]
     if not with_digits:
         raise SeatbeatError(_NO_ROWS)
     later = with_digits[len(with_digits) // 2 :] if len(with_digits) > 100 else with_digits
@@ -128,7 +129,8 @@ def _body(lines: list[str]) -> list[str]:
 
 def _row_end(lines: list[str]) -> tuple[str, int]:
     """What ends a value if one line holds them all, and how many lines are above that one."""
-    above = max(range(len(lines)), key=lambda i: len(lines[i]) * (not cells.is_comment(lines[i])))
+    longest = filterfalse(cells.is_comment, sorted(lines, key=len, reverse=True))
+    above = lines.index(next(longest, lines[0]))
     others = lines[:above] + lines[above + 1 :]
     rows = sum(bool(re.match(r"\W*\d", other)) for other in others[:SAMPLED_ROWS])
     for row_end in (";", "\t", "|", ", ", cells.SPACES, ",") if rows <= 2 else ():
