@@ -9,6 +9,8 @@ import math
 
 from .arrays import FLOAT, np
 
+ROUNDING = 1e-6  # of a signal's offset: what 32-bit arithmetic makes of a flat line
+
 
 class History:
     """The newest block of a stream and the `keep` samples before it, addressed by sample count.
@@ -126,6 +128,13 @@ class Decimator:
             for k in range(order):
                 rest += np.dot(frames[k : k + count - order], self._phases[k])
         return output
+
+
+def swing(samples: np.ndarray) -> float:
+    """From the lowest sample to the highest, or 0 if that is only rounding."""
+    high = float(np.max(samples))
+    apart = high - float(np.min(samples))
+    return apart if apart > ROUNDING * abs(high) else 0.0
 
 
 def lowpass(rate_hz: float, cutoff_hz: float, span_s: float) -> np.ndarray:

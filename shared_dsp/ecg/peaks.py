@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import FLOAT, const, np
-from ..filters import Fir, History, bandpass
+from ..filters import ROUNDING, Fir, History, bandpass, swing
 from ..records import GOOD, NOISY, OFF
 from .network import log_odds
 from .shapes import Shapes
@@ -16,13 +16,13 @@ _AHEAD = const(6)  # frames known after the one being judged
 _BEHIND = const(33)  # and before it
 _OUTLINE = const(10)  # frames of unfiltered signal around R,
 _OUTLINE_R = const(4)  # and which of them holds R
-_ROUNDING = const(1e-6)  # of the signal's offset: what 32-bit arithmetic makes of a flat line
 _PLAIN = const(8.0)  # the log odds of a beat so like the last ones that the network is not asked
 _PROOF = const(4)  # so many clear beats show that there is a heart,
 _UNPROVEN = const(1.3)  # and until then the log odds are this much lower, more as time passes
 
 # Against the height of recent beats, a second is NOISY if the rejected peaks are as high as this:
 _MOST_CLUTTER = const(0.55)
+_UNDISTURBED = const(0.97)  # unless the beats are this alike: then the peaks are tall T waves
 # After 2 s without a beat, also if the band's median or the unfiltered signal's swing is:
 _MOST_FLOOR = const(0.25)
 _MOST_SWING = const(3)
@@ -95,17 +95,17 @@ class PeakFinder:
         """The quality of the second just searched."""
         silence, level = self._next - self._last, self._level
         noisy = self._clutter >= _MOST_CLUTTER * level
-        if silence > _SECOND - 3:
+        if silence <= _SECOND - 3:
+            noisy &= self._shapes.typical_fit < _UNDISTURBED
+        else:
             at, end = self._next - self._first, (self._next + _AHEAD) * self._frame
-            recent = self._fir.history.view(end - (_AHEAD + 9) * self._frame, end)
-            high = float(np.max(recent))
-            swing = high - float(np.min(recent))
-            if swing <= _ROUNDING * abs(high):
+            recent = swing(self._fir.history.view(end - (_AHEAD + 9) * self._frame, end))
+            if not recent:
                 return OFF
             if silence > 2 * _SECOND:
                 floor = sorted(self._frames[at - _BEHIND : at])[_BEHIND // 2]
                 noisy |= self._clear < _PROOF or floor > _MOST_FLOOR * level
-                noisy |= swing > _MOST_SWING * level
+                noisy |= recent > _MOST_SWING * level
         if noisy and self._clear:
             self._clear -= 1  # after long noise the seat may be empty
         return NOISY if noisy else GOOD
@@ -125,7 +125,7 @@ class PeakFinder:
             return None
         before, after = max(frames[at - 8 : at - 3]), max(frames[at + 4 : at + _AHEAD + 1])
         index, signal = number * self._frame, self._fir.history
-        rounding = _ROUNDING * abs(signal.values[index - signal.start])
+        rounding = ROUNDING * abs(signal.values[index - signal.start])
         # Beyond the two fixed bounds, a square would not fit a 32-bit float.
         if not max(0.15 * before, 0.25 * after, rounding, 1e-15) < height < 1e15:
             return None
@@ -141,7 +141,7 @@ class PeakFinder:
         index = shapes.place(index)
         left, top, right = values[index - start - 1 : index - start + 2]
         bend = 2 * top - left - right
-        offset = (right - left) / (2 * bend) if abs(right - left) < abs(bend) else 0.0
+        offset = _crest(left, top, right) if abs(right - left) < abs(bend) else 0.0
 
         plain = plain and shapes.is_usual() and self._clutter < 0.3 * height
         odds = _PLAIN if plain else log_odds(self._features(at, index, before, after, bend))
@@ -215,3 +215,12 @@ class PeakFinder:
                 (self._first + at - self._last) / (2 * _SECOND),
             ]
         )
+
+
+def _crest(left: float, top: float, right: float) -> float:
+    """Where the sinusoid through three samples peaks, from the middle one.
+
+    The band is narrow, so this errs by a third of what a parabola does.
+    """
+    turn = math.acos(max(-0.9, min((left + right) / (2 * top or 1), 0.999)))
+    return math.atan((right - left) / (2 * top * math.sin(turn) or 1)) / turn

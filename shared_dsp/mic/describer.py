@@ -8,7 +8,7 @@ carries state from one BF to the next, so the bands cannot click or grow unstabl
 import math
 
 from ..arrays import FLOAT, const, np
-from ..filters import bandpass, lowpass
+from ..filters import bandpass, lowpass, swing
 from ..records import AFTER_GAP, FROM_ECG, PREMATURE, Beat
 from . import records as mic
 from .boundary import boundary_hz, is_steady
@@ -67,7 +67,7 @@ class Describer:
             self._intervals_ms.append(interval_ms)
         before, rate_hz = self._before, self._tape.rate_hz
         cycle, late = self._tape.around(beat.time_us, 2 * before, 2 * len(self._sum))
-        if cycle is None or np.max(cycle) == np.min(cycle):
+        if cycle is None or not swing(cycle):
             return
         cas, r_at = _band(cycle, 2 * before, self._cas_taps, rate_hz, _CAS_S)
         first_ms, systole_ms, first, second, quality = heart_sounds(
@@ -101,7 +101,7 @@ class Describer:
             if steady:
                 self._follow(rate_bpm)
             if count >= _MIN_BEATS:
-                swing, shape = self._mean_beat(min(_MAX_PERIOD_S, 60 / rate_bpm))
+                reach, shape = self._mean_beat(min(_MAX_PERIOD_S, 60 / rate_bpm))
                 records.append(
                     mic.Apex(
                         self._end_us,
@@ -109,7 +109,7 @@ class Describer:
                         min(0xFFFF, round(10 * rate_bpm)),
                         min(255, count),
                         (0 if steady else mic.UNSTEADY) | (mic.CLAMPED if self._clamped else 0),
-                        mic.to_level(swing / count),
+                        mic.to_level(reach / count),
                         max(0, round(100 * self._likeness / (count - 1))),
                         shape,
                     )
@@ -130,10 +130,10 @@ class Describer:
         # What does not come back after one cycle is breathing and drift: the 0.5 Hz edge of CAB.
         shape -= np.linspace(shape[0], shape[-1], count)
         shape -= np.mean(shape)
-        swing = float(max(np.max(shape), -np.min(shape)))
-        shape *= (mic.SHAPE_ZERO - 1) / (swing or 1)
+        reach = float(max(np.max(shape), -np.min(shape)))
+        shape *= (mic.SHAPE_ZERO - 1) / (reach or 1)
         shape += mic.SHAPE_ZERO
-        return swing, bytes(map(round, memoryview(shape)[:-1]))
+        return reach, bytes(map(round, memoryview(shape)[:-1]))
 
 
 def _band(cycle: np.ndarray, r_at: int, taps: np.ndarray, rate_hz: float, span_s: tuple) -> tuple:

@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import FLOAT, const, np
-from ..filters import History, bandpass
+from ..filters import History, bandpass, swing
 
 _BANDS_HZ = const(((20, 40), (44, 78)))
 _SPAN_S = const(0.1)
@@ -64,7 +64,7 @@ class Envelope:
 
     def _loudness(self, samples: np.ndarray) -> np.ndarray:
         self.loudest = 0.0
-        if np.max(samples) == np.min(samples):
+        if not swing(samples):
             return np.zeros(_FRAMES + 2, dtype=FLOAT)
         total = self._over_floor(samples, 0)
         total += self._over_floor(samples, 1)

@@ -10,6 +10,7 @@ from seatbeat.features import extract
 from seatbeat.files import ReadOptions, open_file
 from seatbeat.synthetic import Episode, driver
 from shared_dsp.clock import Clock
+from shared_dsp.intervals import IntervalPipeline
 from shared_dsp.pipeline import ECG, Pipeline
 from tests.accuracy.beat_examples import without
 from tests.accuracy.beats import headers, read
@@ -40,20 +41,36 @@ class Outcome(NamedTuple):
     duration_s: float
     events: list
     episodes_s: list  # labelled fibrillation
+    due: list  # the alerts that the labelled beats raise
 
 
 def outcome(header):
     recording = open_file(header, ReadOptions())
-    rhythms = read_labels(header).rhythms if header.with_suffix(".atr").exists() else []
-    episodes_s = [(start_s, end_s) for start_s, end_s, name in rhythms if name == "AFIB"]
     events = ended(extract(recording, kinds=("ecg",)))
-    return Outcome(header.stem, recording.duration_s, events, episodes_s)
+    if not header.with_suffix(".atr").exists():
+        return Outcome(header.stem, recording.duration_s, events, [], [])
+    labels = read_labels(header)
+    episodes_s = [(start_s, end_s) for start_s, end_s, name in labels.rhythms if name == "AFIB"]
+    pipeline, times_us = IntervalPipeline(), np.round(labels.beats_s * 1e6).astype(int).tolist()
+    due = ended([pipeline.extend(times_us, [False] * len(times_us)), pipeline.finish()])
+    return Outcome(header.stem, recording.duration_s, events, episodes_s, due)
+
+
+def false_alerts(one):
+    """The cardiac alerts that the record's labels do not bear out."""
+    for event in one.events:
+        if event.kind == "irregular_rhythm":
+            spans_s = one.episodes_s
+        else:
+            spans_s = [(due.start_s, due.end_s) for due in one.due if due.kind == event.kind]
+        if event.kind != "signal_lost" and not any(overlap(event, *each) for each in spans_s):
+            yield event
 
 
 def fibrillation_shares(outcomes):
     """The flagged share of the time in long episodes, and of the time in no episode."""
     long, other = [], []
-    for _, duration_s, events, episodes_s in outcomes:
+    for _, duration_s, events, episodes_s, _ in outcomes:
         times_s = np.arange(0.5, duration_s)
         alerts_s = [(e.start_s, e.end_s) for e in events if e.kind == "irregular_rhythm"]
         flagged = within(times_s, alerts_s)
@@ -72,15 +89,19 @@ def within(times_s, spans_s):
 
 def fibrillation_delays_s(outcomes):
     """From the start of each long episode to its first alert; 0 if one was already raised."""
-    for _, _, events, episodes_s in outcomes:
+    for _, _, events, episodes_s, _ in outcomes:
         for start_s, end_s in episodes_s:
-            raised_s = [e.raised_s for e in events if fibrillation_in(e, start_s, end_s)]
+            raised_s = [
+                e.raised_s
+                for e in events
+                if e.kind == "irregular_rhythm" and overlap(e, start_s, end_s)
+            ]
             if end_s - start_s > LONG_EPISODE_S:
                 yield round(max(0, min(raised_s) - start_s)) if raised_s else None
 
 
-def fibrillation_in(event, start_s, end_s):
-    return event.kind == "irregular_rhythm" and event.start_s < end_s and event.end_s > start_s
+def overlap(event, start_s, end_s):
+    return event.start_s < end_s and event.end_s > start_s
 
 
 def scene_events(scene, seed=0):
@@ -118,13 +139,11 @@ def main():
     print("fibrillation delays, s:", list(fibrillation_delays_s(labelled)))
     for name, outcomes in sets.items():
         hours = sum(one.duration_s for one in outcomes) / 3600
-        counts = Counter(
-            (event.kind, one.name)
-            for one in outcomes
-            for event in one.events
-            if not any(fibrillation_in(event, *episode_s) for episode_s in one.episodes_s)
-        )
-        print(f"{name}, {hours:.1f} h, alerts but those of fibrillation:", dict(counts))
+        counts = Counter(event.kind for one in outcomes for event in one.events)
+        print(f"{name}, {hours:.1f} h: {dict(counts)}")
+        for one in outcomes:
+            for event in false_alerts(one):
+                print(f"  false: {one.name} {event.kind} {event.start_s:.0f}-{event.end_s:.0f} s")
     for name, lead_s in (("asystole", 0.3), ("asystole with P waves", 0.09)):
         print(f"{name}, s:", list(asystole_delays_s(lead_s)))
     for scene, kind in SCENES.items():

@@ -29,7 +29,7 @@ def test_every_r_is_placed_between_samples(rate_hz):
     detector = detect(ecg(beats_s, 20, rate_hz), rate_hz)
     errors_ms = 1000 * (times_s(detector) - beats_s)
     assert abs(errors_ms.mean()) < 0.2
-    assert errors_ms.std() < 0.3
+    assert errors_ms.std() < 0.2
     assert states(detector) == {GOOD}
     assert gaps_s(detector) == [times_s(detector)[0]]
 

@@ -1,0 +1,22 @@
+"""Ratchets on the public recordings; docs/accuracy/alerts.md has the figures."""
+
+from tests.accuracy import alerts
+from tests.accuracy.beats import headers
+
+
+def test_fibrillation_is_flagged_and_false_alerts_are_few(data):
+    outcomes = [alerts.outcome(h) for name in ("mitdb", "cpsc2021") for h in headers(name)]
+    in_fibrillation, otherwise = alerts.fibrillation_shares(outcomes)
+    assert in_fibrillation >= 0.95
+    assert otherwise <= 0.02
+    assert sum(len(list(alerts.false_alerts(one))) for one in outcomes) <= 4
+
+
+def test_real_driving_raises_no_cardiac_alert(data):
+    (drive,) = map(alerts.outcome, headers("drivedb"))
+    assert drive.duration_s > 80 * 60
+    assert {event.kind for event in drive.events} <= {"signal_lost"}
+
+
+def test_asystole_cut_into_real_recordings_is_found_within_ten_seconds(data):
+    assert all(delay_s and delay_s <= 10 for delay_s in alerts.asystole_delays_s(0.3))
