@@ -28,6 +28,7 @@ class History:
         self.values = memoryview(self._buffer)
 
     def append(self, samples: np.ndarray) -> None:
+        """`samples` must be FLOAT, and on ulab contiguous."""
         count = len(samples)
         if not count:
             return
@@ -39,10 +40,7 @@ class History:
             self.values[:keep] = old[held - keep : held]
         else:
             self._buffer += samples[0]
-        # Assigning to a slice would make ulab copy the block first.
-        newest = self._buffer[keep : keep + count]
-        newest -= newest
-        newest += samples
+        self.values[keep : keep + count] = memoryview(samples)  # ulab would copy the block first
         self.start = self.end - keep
         self.end += count
 

@@ -35,7 +35,7 @@ class Pipeline:
         self._tracker = BeatTracker()
 
     def feed(self, channel: int, samples: np.ndarray) -> None:
-        """The next samples of a channel, in any unit and without NaN. The array is not kept."""
+        """The next samples of a channel: FLOAT, in any unit, no NaN. The array is not kept."""
         self._stages[channel].push(samples)
 
     def skip(self, channel: int, count: int) -> None:

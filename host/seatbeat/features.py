@@ -99,7 +99,7 @@ def _run(channels: dict[int, Channel]) -> Iterator[list[Record]]:
 def _read(channel: Channel, start: int, stop: int) -> Floats:
     """Samples [start, stop), missing ones past the end of a channel shorter than the others."""
     if stop <= channel.length:
-        return channel.read(start, stop)
+        return np.asarray(channel.read(start, stop), float)
     samples = np.full(stop - start, np.nan)
     if start < channel.length:
         samples[: channel.length - start] = channel.read(start, channel.length)

@@ -82,7 +82,8 @@ class Pleth:
         if start >= raw.end:
             return
         smooth = np.convolve(raw.view(start - reach, raw.end), self._taps)
-        wave.append(smooth[reach : -reach : self._stride])
+        smooth = smooth[reach : -reach : self._stride]
+        wave.append(smooth.copy() if self._stride > 1 else smooth)
         rising = wave.view(done - 1, wave.end) > wave.view(done - 2, wave.end - 1)
         values = wave.values
         for turn in np.nonzero(rising[1:] != rising[:-1])[0].tolist():

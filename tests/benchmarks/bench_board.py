@@ -11,7 +11,7 @@ REPLAY_S = 300
 
 
 def figures():
-    taken = list(readings(6, 10, eventful=False))
+    taken = list(readings(6, 20, eventful=False))
     heap_kib = max(reading.heap_kib for reading in taken)
     rate = sum(reading.allocated_kib_per_s for reading in taken) / len(taken)
     what = "Firmware, every channel on, live traces to a host"

@@ -13,7 +13,7 @@ from shared_dsp.wire import messages
 from tests.firmware.rig import Host, flashed, micropython
 
 WARM_UP_S = 400  # fills the longest window
-METERED_S = 10
+METERED_S = 20
 EVENTS = ("motion", "leads-off", "fibrillation", "pause", "leaving-seat", "fast-pulse")
 
 
