@@ -90,7 +90,7 @@ def measure(span: Span) -> Window:
 
 def _abnormal_value_test(span: Span, premature: int) -> dict[str, Any]:
     beats = span.beats
-    before = attractor.scatter(beats, beats.linked & ~beats.by_ear)
+    before = attractor.scatter(beats, beats.unbroken & ~beats.by_ear)
     if before is None:
         return {}
     after = attractor.scatter(beats, beats.usable) if premature else before

@@ -75,7 +75,7 @@ def _attractor_figure(window: Window, span: Span, series: spectrum.Angles | None
     drawing, (lorenz, unused, mean_sd) = page.new_figure(1, 3, height_in=3.4)
     unused.remove()
     space = drawing.add_subplot(1, 3, 2, projection="3d")
-    every, normal = _embed(span.beats, span.beats.linked), _embed(span.beats, span.beats.normal)
+    every, normal = _embed(span.beats, span.beats.unbroken), _embed(span.beats, span.beats.normal)
     for points, colour in ((every, page.ORANGE), (normal, page.BLUE)):
         lorenz.plot(*points[:2], ".", ms=3, c=colour)
         space.plot(*points, ".", ms=2.5, c=colour)
