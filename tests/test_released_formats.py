@@ -1,0 +1,76 @@
+"""What version 1 stored, from the synthetic driver. tests/host/pressure opens the models."""
+
+import json
+import shutil
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from seatbeat.apex.curve import saved_curve
+from seatbeat.pressure.people import demographics
+from seatbeat.store import Store
+from seatbeat_firmware import SETTINGS_FILE
+from shared_dsp.mic.records import Sound
+from shared_dsp.ppg.records import Pulse
+from shared_dsp.records import OUTAGE, Beat, Gap
+from tests.firmware.rig import Host, OpenBoard
+from tests.support import ROOT, run_json
+
+V1 = ROOT / "tests/fixtures/v1"
+
+
+@pytest.fixture
+def store(home):
+    home.mkdir()
+    shutil.copy(V1 / "seatbeat.sqlite", home)
+    with Store() as opened:
+        yield opened
+
+
+def test_every_record_is_there(store):
+    records = [r for number in (1, 2, 3) for batch in store.records(number) for r in batch]
+    assert Counter(type(record).__name__ for record in records) == {
+        "Beat": 471, "Contact": 418, "Angle": 138, "Sound": 467, "Apex": 40, "Pulse": 91,
+        "Gap": 1, "LinkChange": 2,
+    }  # fmt: skip
+    assert Beat(523_877, 0, 2, 72) in records
+    assert Sound(523_877, 60, 301, 86, 138, 81, 73, 80, 94, 93) in records
+    assert Pulse(5_161_432, 2917, 1413, 7224, 7524, 1906, 453, 720) in records
+    assert Gap(50_000_000, 8000, OUTAGE) in records
+    assert store.cursor("5ea7bea700000001")["batch"] == 48
+
+
+def test_the_waveforms_are_there(store):
+    recording = store.recording(2)
+    assert [channel.kind for channel in recording.channels] == ["ecg", "mic"]
+    assert np.nanargmax(recording.channel("ecg").read(0, 1000)) == pytest.approx(524, abs=3)
+
+
+def test_the_person_is_there(store):
+    assert saved_curve("ada") == (0.0173, -2.5847, 109.1)
+    assert store.person_setting("ada", "limits") == {"slow_bpm": 35}
+    assert demographics(store, "ada")["sex"] == 0
+    (listed,) = run_json("calibrate", "--list", "--person", "ada")
+    assert [(r["sbp"], r["dbp"]) for r in listed["list"]] == [(121, 79), (119, 77)]
+
+
+def test_the_recordings_give_their_results(store):
+    listed = [(r["person"], r["duration_s"], r["synthetic"]) for r in run_json("recordings")]
+    assert listed == [("ada", 365, True), (None, 3, True), ("ada", 58, True)]
+    steady, paused = run_json("analyze", 1, 3)
+    (window,) = steady["windows"]
+    figures = [window["heart_rate_bpm"], window["gt_ltm"], window["sbp"]["mmhg"]]
+    assert figures == pytest.approx([70.53, -0.82, 120], abs=0.01)
+    assert [event["kind"] for event in paused["events"]] == ["no_pulse", "signal_lost"]
+
+
+def test_a_board_boots_with_every_setting():
+    content = (V1 / "settings.json").read_bytes()
+    with OpenBoard() as board:
+        board.world.flash.files = {SETTINGS_FILE: content}
+        board.restart()
+        settings = Host(board).description["settings"]
+    expected = json.loads(content)
+    del expected["version"]
+    assert settings.items() >= expected.items()
