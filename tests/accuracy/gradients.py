@@ -4,7 +4,7 @@ The beats are the labels of the cinc2014 records, so the detector plays no part.
 """
 
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from seatbeat.recording import BeatList, Recording
 from tests.support import DATA
 
 SHIFT_S = 15
+GAP_AT_S = 240
 
 
 class Steadiness(NamedTuple):
@@ -28,15 +29,34 @@ class Steadiness(NamedTuple):
     constructions: Counter
 
 
-def spectra(header):
-    """One for each window, or None."""
+def labelled_us(header):
     labels = wfdb.rdann(str(header.with_suffix("")), "atr")
-    time_us = np.round(labels.sample * 1e6 / labels.fs).astype(np.int64)
-    beats = BeatList(time_us, np.zeros(len(time_us), bool))
-    history = History.of(extract(Recording(header.stem, time_us[-1] / 1e6, beat_list=beats)))
+    return np.round(labels.sample * 1e6 / labels.fs).astype(np.int64)
+
+
+def spectra(time_us, after_gap):
+    """One for each window, or None."""
+    recording = Recording("labels", time_us[-1] / 1e6, beat_list=BeatList(time_us, after_gap))
+    history = History.of(extract(recording))
     for start_s in np.arange(0, history.settled_s - WINDOW_S, SHIFT_S):
         series = angles(history.span(start_s, start_s + WINDOW_S))
         yield series and angle_spectrum(series)
+
+
+def with_gap(time_us, gap_s):
+    """The spectra, without the beats of so many seconds."""
+    kept = time_us[(time_us < GAP_AT_S * 1e6) | (time_us >= (GAP_AT_S + gap_s) * 1e6)]
+    return spectra(kept, (np.arange(len(kept)) == np.sum(kept < GAP_AT_S * 1e6)) & (gap_s > 0))
+
+
+def gap_correlations(data, gap_s):
+    """Of each gradient with itself, in the windows that hold the whole gap."""
+    pairs = []
+    for time_us in map(labelled_us, sorted((data / "cinc2014").glob("*.hea"))):
+        both = zip(with_gap(time_us, 0), with_gap(time_us, gap_s), strict=False)
+        pairs += [pair for pair in islice(both, GAP_AT_S // SHIFT_S) if all(pair)]
+    found = np.array([[[slope for slope, _ in slopes(s)[:2]] for s in pair] for pair in pairs])
+    return [np.corrcoef(*found[:, :, i].T)[0, 1] for i in (0, 1)]
 
 
 def slopes(spectrum):
@@ -49,7 +69,7 @@ def slopes(spectrum):
 def steadiness(data):
     pairs = []
     for header in sorted((data / "cinc2014").glob("*.hea")):
-        windows = [spectrum and slopes(spectrum) for spectrum in spectra(header)]
+        windows = [spectrum and slopes(spectrum) for spectrum in with_gap(labelled_us(header), 0)]
         pairs += [pair for pair in pairwise(windows) if all(pair)]
     results = {}
     for i, name in enumerate(("GT of LTM", "GT of STM", "Line, LTM band", "Line, STM band")):
@@ -71,3 +91,5 @@ if __name__ == "__main__":
         kinds = ("double_tangent", "inflection_tangent", "line")
         shares = ", ".join(f"{counts[kind] / pairs:.0%}" for kind in kinds)
         print(f"| {name} | {pairs} | {median:.2f} | {sd:.2f} | {pearson:.2f} | {shares} |")
+    for gap_s in (2, 5, 10, 15):
+        print("A gap of {} s: r {:.2f} and {:.2f}".format(gap_s, *gap_correlations(DATA, gap_s)))
