@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seatbeat.synthetic import driver
-from tests.benchmarks.figures import Figure, whole_process
+from tests.benchmarks.figures import Figure, on_one_core, whole_process
 from tests.support import DATA, SEATBEAT
 
 DAY_S = 86_400
@@ -58,10 +58,8 @@ def against_the_peers():
     peers = {name: best_seconds(sys.executable, "-c", PEERS[name], *records) for name in PEERS}
     yield Figure(work, ours, "s", "NeuroKit2, beats only", peers["NeuroKit2"], "1 or less")
     yield Figure(work, ours, "s", "SleepECG, beats only", peers["SleepECG"])
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    alone = best_seconds(*analyze(*records))
-    os.sched_setaffinity(0, cores)
+    with on_one_core():
+        alone = best_seconds(*analyze(*records))
     yield Figure(f"{work}, on one core", alone, "s", "NeuroKit2, beats only", peers["NeuroKit2"])
 
 

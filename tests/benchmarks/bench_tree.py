@@ -1,6 +1,6 @@
 """Arterial trees with their indices, against the NumPy oracle; and a million in flat memory."""
 
-import time
+import timeit
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from seatbeat.kernels.tree import BEST_INSTRUCTIONS, INSTRUCTION_SETS, Parameter
 from seatbeat.parallel import cores
 from seatbeat.tree.model import CHUNK_TREES, baseline_model
 from seatbeat.tree.population import RANGES
-from tests.benchmarks.figures import Figure, cpu_seconds, whole_process
+from tests.benchmarks.figures import Figure, cpu_seconds, on_one_core, whole_process
 from tests.c_ext import tree_oracle
 from tests.support import SEATBEAT
 
@@ -30,11 +30,14 @@ def figures():
     work = f"Trees with indices, one core, {INSTRUCTION_SETS[BEST_INSTRUCTIONS]}"
     yield Figure(work, one_core, "trees/s", "NumPy oracle at its best batch size", oracle, "≥ 10")
 
-    count = 200 * CHUNK_TREES
-    trees, start = random_trees(count), time.perf_counter()
-    model.indices(trees)
-    all_cores = count / (time.perf_counter() - start)
-    yield Figure(f"Trees with indices, {cores()} cores", all_cores, "trees/s", "one core", one_core)
+    trees = random_trees(200 * CHUNK_TREES)
+
+    def wall_rate():
+        return len(trees.rows()) / min(timeit.repeat(lambda: model.indices(trees), number=1))
+
+    with on_one_core():
+        alone = wall_rate()
+    yield Figure(f"Trees with indices, {cores()} cores", wall_rate(), "trees/s", "one core", alone)
 
     few, many = (
         whole_process(*SEATBEAT, "tree", "population", "--count", count)[1]

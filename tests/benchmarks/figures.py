@@ -1,8 +1,10 @@
 """A benchmark's result, and the ways to take one."""
 
+import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from typing import NamedTuple
 
 # A child's peak memory starts at its parent's, so a small parent must launch it.
@@ -33,6 +35,14 @@ def cpu_seconds(work, repeats=3):
         work()
         times.append(time.process_time() - start)
     return min(times)
+
+
+@contextmanager
+def on_one_core():
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    yield
+    os.sched_setaffinity(0, cores)
 
 
 def whole_process(*command):

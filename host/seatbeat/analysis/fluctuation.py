@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seatbeat.analysis.hrv import line_response
 from seatbeat.recording import Floats
 
 FLUCTUATION_SPAN_S = 90.0
@@ -28,5 +29,5 @@ def fluctuation_exponent(beat_times_s: Floats, intervals_s: Floats) -> float | N
     bins = np.arange(1, round(TOP_HZ * FLUCTUATION_SPAN_S) + 1)
     power = np.abs(np.fft.rfft((rate - rate.mean()) * np.hanning(GRID_POINTS))[bins]) ** 2
     # Straight lines between beats are a low-pass filter, which would steepen the slope.
-    power /= np.sinc(bins / FLUCTUATION_SPAN_S * rr_s.mean()) ** 4
+    power /= line_response(bins / FLUCTUATION_SPAN_S, rr_s.mean())
     return -float(np.polyfit(np.log(bins), np.log(power), 1)[0])

@@ -76,7 +76,7 @@ def _band_powers(series: Floats, rr_s: float) -> tuple[float, float]:
     taper, padded, frequency_hz, edges = _welch_plan(2 * hop)
     segments *= taper
     spectra = np.fft.rfft(segments, padded)[:, 1 : len(frequency_hz) + 1]
-    power = np.vecdot(spectra, spectra, axis=0).real / line_response(frequency_hz, rr_s)
+    power = np.vecdot(spectra.T, spectra.T).real / line_response(frequency_hz, rr_s)
     lf_ms2, hf_ms2 = np.add.reduceat(power, edges).tolist()
     return lf_ms2, hf_ms2
 

@@ -38,7 +38,7 @@ def angles(span: Span) -> Angles | None:
     last_us = round(span.end_s * US_PER_S) // STEP_US * STEP_US
     first_us = last_us - (ANGLE_COUNT - 1) * STEP_US
     known = (times_us >= first_us) & (theta_i != NO_ANGLE)
-    degrees = relative_angle(theta_i[known], theta_0, 180 * CDEG_PER_DEG) / CDEG_PER_DEG
+    degrees = np.divide(relative_angle(theta_i[known], theta_0, 180 * CDEG_PER_DEG), CDEG_PER_DEG)
     if theta_0 == NO_ANGLE or len(degrees) < ANGLE_COUNT - MAX_MISSING_ANGLES:
         return None
     grid_us = np.arange(first_us, last_us + 1, STEP_US)

@@ -1,7 +1,7 @@
 """An examination in words, the same in the terminal and in the report."""
 
 from seatbeat.apex.curve import Curve, CurveFit
-from seatbeat.apex.examine import Block, Examination
+from seatbeat.apex.findings import Block, Examination
 from seatbeat.apex.gain import BandGain
 from seatbeat.apex.waveform import UNDETERMINED
 from seatbeat.wording import MISSING, clock, number

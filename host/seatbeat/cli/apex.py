@@ -16,7 +16,7 @@ from seatbeat.wording import clock
 
 if TYPE_CHECKING:
     from seatbeat.apex.curve import CurveFit
-    from seatbeat.apex.examine import Examination
+    from seatbeat.apex.findings import Examination
     from seatbeat.apex.gain import Gain
 
 MAX_ROWS = 60
@@ -110,8 +110,9 @@ def _check_outputs(export: Path | None, report: Path | None, inputs: list[str]) 
 
 def _examine(name: str, request: _Request) -> _Result:
     from seatbeat.apex.bands import write_bands
+    from seatbeat.apex.channels import pack_channel, with_pcg
     from seatbeat.apex.curve import saved_curve
-    from seatbeat.apex.examine import examine, pack_channel, with_pcg
+    from seatbeat.apex.examine import examine
     from seatbeat.apex.gain import measure_gain
     from seatbeat.sources import open_recording
 

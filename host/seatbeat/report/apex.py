@@ -7,7 +7,8 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from seatbeat.apex import bands, breakpoint, summary, waveform
-from seatbeat.apex.examine import Block, Examination, acoustic_channels
+from seatbeat.apex.channels import acoustic_channels
+from seatbeat.apex.findings import Block, Examination
 from seatbeat.apex.gain import Gain
 from seatbeat.recording import Channel, Floats, Recording
 from seatbeat.report import page
