@@ -20,7 +20,7 @@ from .usb import UsbPort
 if TYPE_CHECKING:
     from ..device import Device
 
-BACKLOG_BYTES = 25 * 1024  # 10 minutes of every channel at up to 75 beats/min
+BACKLOG_BYTES = 24 * 1024  # 10 minutes of every channel at up to 75 beats/min
 _SAMPLE_PERIOD_US = const(1000)
 _PREVIEW_STEP = const(8)  # samples averaged into one
 

@@ -26,6 +26,9 @@ _UNDISTURBED = const(0.97)  # unless the beats are this alike: then the peaks ar
 # After 2 s without a beat, also if the band's median or the unfiltered signal's swing is:
 _MOST_FLOOR = const(0.25)
 _MOST_SWING = const(3)
+# An electrode lets go with a pop this high. Until a few more beats have come, less will do:
+_POP = const(2)
+_MOST_AFTER_POP = const(0.1)
 
 
 class PeakFinder:
@@ -51,7 +54,7 @@ class PeakFinder:
         self._first = -_BEHIND  # the number of the first of `_frames`
         self._next = 0  # the frame to judge next
         self._last = -_SECOND  # the frame of the last beat
-        self._beats = self._clear = 0
+        self._beats = self._clear = self._popped = 0
         self._run = (0, 0, 0)  # the last tall peak's frame, pace and count of repeats
         self.passed = False
         self._expect(first[-1])
@@ -103,9 +106,10 @@ class PeakFinder:
             if not recent:
                 return OFF
             if silence > 2 * _SECOND:
-                floor = sorted(self._frames[at - _BEHIND : at])[_BEHIND // 2]
-                noisy |= self._clear < _PROOF or floor > _MOST_FLOOR * level
+                ranked = sorted(self._frames[at - _BEHIND : at])
+                noisy |= self._clear < _PROOF or ranked[_BEHIND // 2] > _MOST_FLOOR * level
                 noisy |= recent > _MOST_SWING * level
+                noisy |= self._beats < self._popped and ranked[-1] > _MOST_AFTER_POP * level
         if noisy and self._clear:
             self._clear -= 1  # after long noise the seat may be empty
         return NOISY if noisy else GOOD
@@ -131,6 +135,8 @@ class PeakFinder:
             return None
         if self._beats < 3 and silence > 3 * _SECOND:  # the opening was no guide
             self._expect(max(frames[at - _BEHIND : at + _AHEAD + 1]))
+        if height > _POP * self._level:
+            self._popped = self._beats + _PROOF
         plain = 0.6 * self._level < height < 1.6 * self._level and before < 0.3 * height > after
         if not plain and height < 1.5 * sorted(frames[at - _BEHIND : at])[10]:
             return None

@@ -129,7 +129,8 @@ def asystole_delays_s(lead_s):
 
 
 def main():
-    sets = {name: list(map(outcome, headers(name))) for name in ("mitdb", "cpsc2021", "drivedb")}
+    names = ("mitdb", "cpsc2021", "drivedb", "cinc2014")
+    sets = {name: list(map(outcome, headers(name))) for name in names}
     labelled = sets["mitdb"] + sets["cpsc2021"]
     print(
         "flagged: {:.1%} of fibrillation, {:.1%} of other time".format(

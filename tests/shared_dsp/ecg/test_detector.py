@@ -67,6 +67,14 @@ def test_r_is_not_swapped_for_an_s_of_its_own_size():
     assert abs(errors_ms.mean()) < 4
 
 
+def test_hiss_after_a_pop_is_a_loose_electrode_and_no_asystole():
+    samples, start = CLEAN.copy(), 250 * 30
+    samples[start:] = np.random.default_rng(0).normal(0, 0.06, len(samples) - start)
+    assert states(detect(samples, 250), 35) == {GOOD}
+    samples[start : start + 40] = 4
+    assert states(detect(samples, 250), 35) == {NOISY}
+
+
 def test_a_t_wave_as_tall_as_r_is_no_beat():
     samples = ecg(BEATS_S, 60, waves=[*WAVES[:2], (0.28, 1, 0.04)])
     assert times_s(detect(samples, 250)) == pytest.approx(BEATS_S, abs=0.001)
