@@ -102,8 +102,9 @@ class Sampler:
             return
         if raw:
             links.raw(time_us, self.clock.period_ps, raw)
-        links.preview(ECG, time_us, block)
         self.leads_on = first == stop
+        if self.leads_on:  # a flat line would look like a stopped heart
+            links.preview(ECG, time_us, block)
         if first:
             pipeline.feed(ECG, block if first == count else block[:first])
         if first < stop:

@@ -9,6 +9,7 @@ from .peaks import PeakFinder
 
 _LEAST_WORKING_HZ = const(120)
 _OPENING_S = const(2)  # heard before anything is judged, to learn the signal's scale
+_BLINK_S = const(4)  # after a longer loss it may be another person, or nobody
 _PADDING_FRAMES = const(13)  # carry the last sample through the filter and the look ahead
 
 
@@ -25,7 +26,8 @@ class Detector:
         self._mains_hz = mains_hz
         self._factor = max(1, int(clock.rate_hz // _LEAST_WORKING_HZ))
         self._rate_hz = clock.rate_hz / self._factor
-        self._count = self._last_us = self._resumed_us = 0
+        self._count = self._last_us = self._resumed_us = self._lost = 0
+        self._proven = 0.0  # the beats' height when sample `_lost` was lost
         self._end_us = (clock.time_us(0) // US_PER_S + 1) * US_PER_S  # of the oldest open second
         self._states: list = []  # of the open seconds that have been searched
         self._restart()
@@ -41,8 +43,10 @@ class Detector:
                 self._open()
 
     def skip(self, count: int) -> None:
-        """Pass over samples that are lost. What follows may be another person, so start afresh."""
+        """Pass over samples that are lost, and start afresh."""
         if count:
+            if self._finder:
+                self._proven, self._lost = self._finder.proven(), self._count
             self.finish()
             self._count = self._origin = self._count + count
             self._resumed_us = self._clock.time_us(self._count)
@@ -72,7 +76,8 @@ class Detector:
     def _open(self) -> None:
         samples, self._opening = np.concatenate(tuple(self._opening)), []
         opening = samples[: int(_OPENING_S * self._rate_hz)]
-        self._finder = finder = PeakFinder(self._rate_hz, self._mains_hz, opening)
+        proven = self._proven * (self._origin - self._lost <= _BLINK_S * self._clock.rate_hz)
+        self._finder = finder = PeakFinder(self._rate_hz, self._mains_hz, opening, proven)
         self._plan()
         # Small pieces, or the buffers would keep the size of the opening for good.
         for start in range(0, len(opening), 25):

@@ -26,6 +26,7 @@ _UNDISTURBED = const(0.97)  # unless the beats are this alike: then the peaks ar
 # After 2 s without a beat, also if the band's median or the unfiltered signal's swing is:
 _MOST_FLOOR = const(0.25)
 _MOST_SWING = const(3)
+_MOST_HUM = const(1)  # a swing within 160 ms, too long ago to be the next beat
 # An electrode lets go with a pop this high. Until a few more beats have come, less will do:
 _POP = const(2)
 _MOST_AFTER_POP = const(0.1)
@@ -34,10 +35,11 @@ _MOST_AFTER_POP = const(0.1)
 class PeakFinder:
     """`push` samples at 120 to 240 Hz, then take `next_peak` until there is none.
 
-    `opening`, the first seconds of the same signal, only sets the scale.
+    `opening`, the first seconds of the same signal, only sets the scale. `proven` is the height
+    of the beats before a brief loss, or 0: with it, silence is asystole and not an empty seat.
     """
 
-    def __init__(self, rate_hz: float, mains_hz: int, opening: np.ndarray) -> None:
+    def __init__(self, rate_hz: float, mains_hz: int, opening: np.ndarray, proven: float) -> None:
         self._frame = frame = round(rate_hz / _SECOND)
         self._rate_hz = rate_hz
         taps = bandpass(rate_hz, _LOW_HZ, _HIGH_HZ, _SPAN_S)
@@ -58,6 +60,9 @@ class PeakFinder:
         self._run = (0, 0, 0)  # the last tall peak's frame, pace and count of repeats
         self.passed = False
         self._expect(first[-1])
+        if first[-1] < _POP * proven:
+            self._expect(proven)
+            self._beats = self._clear = 2 * _PROOF
 
     def push(self, samples: np.ndarray) -> None:
         band, frame = self._band, self._frame
@@ -94,6 +99,10 @@ class PeakFinder:
         self._next, self.passed = first + at, at >= stop
         return peak
 
+    def proven(self) -> float:
+        """The height of the beats, or 0 if there may be no heart."""
+        return self._level if self._clear >= _PROOF and self._beats >= self._popped else 0.0
+
     def state(self) -> int:
         """The quality of the second just searched."""
         silence, level = self._next - self._last, self._level
@@ -102,13 +111,15 @@ class PeakFinder:
             noisy &= self._shapes.typical_fit < _UNDISTURBED
         else:
             at, end = self._next - self._first, (self._next + _AHEAD) * self._frame
-            recent = swing(self._fir.history.view(end - (_AHEAD + 9) * self._frame, end))
+            signal = self._fir.history.view(end - (_AHEAD + 9) * self._frame, end)
+            recent = swing(signal)
             if not recent:
                 return OFF
             if silence > 2 * _SECOND:
                 ranked = sorted(self._frames[at - _BEHIND : at])
                 noisy |= self._clear < _PROOF or ranked[_BEHIND // 2] > _MOST_FLOOR * level
                 noisy |= recent > _MOST_SWING * level
+                noisy |= swing(signal[: 4 * self._frame]) > _MOST_HUM * level
                 noisy |= self._beats < self._popped and ranked[-1] > _MOST_AFTER_POP * level
         if noisy and self._clear:
             self._clear -= 1  # after long noise the seat may be empty

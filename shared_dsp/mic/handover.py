@@ -9,6 +9,7 @@ _TWIN_US = const(100_000)  # and this close, they confirm each other
 _SURE_QUALITY = const(50)
 _DOUBT_S = const(6)  # noise can pass for beats, so the ECG is doubted for this long after it
 _CLEAR_QUALITY = const(85)  # unless it shows a beat this clear
+_QUIET_US = const(2_500_000)  # an ECG without beats for so long may have come off quietly
 
 
 class Handover:
@@ -27,7 +28,8 @@ class Handover:
         self._mic_states = [OFF]  # from the second before the first of those
         self._done = 0  # how many of the ECG's seconds have given their beats
         self._sure_us = 0  # after a good second, the end of the next
-        self._doubt_s = 0
+        self._doubt_s = self._seen_us = 0
+        self._unjudged: list = []  # the ECG's beats whose second has not come
         self._last: Beat | None = None
         self._dropped = [False, False]  # by source: a beat was left out since its last one
 
@@ -46,6 +48,7 @@ class Handover:
         if not self._has_ecg:
             return mic_beats[:], contacts
         self._ecg += ecg_beats
+        self._unjudged += ecg_beats
         self._mic += mic_beats
         for end_us, state in ecg_seconds:
             seconds.append((end_us, state, self._trust(end_us, state)))
@@ -66,11 +69,13 @@ class Handover:
 
     def _trust(self, end_us: int, state: int) -> bool:
         self._doubt_s = _DOUBT_S if state == NOISY else max(0, self._doubt_s - 1)
-        if state == GOOD and self._doubt_s:
-            for beat in self._ecg:
-                if end_us - US_PER_S <= beat.time_us < end_us and beat.quality >= _CLEAR_QUALITY:
-                    self._doubt_s = 0
-        return state == GOOD and not self._doubt_s
+        while self._unjudged and self._unjudged[0].time_us < end_us:
+            beat = self._unjudged.pop(0)
+            self._seen_us = beat.time_us
+            if state == GOOD and beat.quality >= _CLEAR_QUALITY:
+                self._doubt_s = 0
+        quiet = self._seen_us and end_us - self._seen_us > _QUIET_US
+        return state == GOOD and not self._doubt_s and not quiet
 
     def _decide(self, beats: list) -> bool:
         """Give what can be given of the first open second, and say if that was all of it."""

@@ -75,6 +75,34 @@ def test_hiss_after_a_pop_is_a_loose_electrode_and_no_asystole():
     assert states(detect(samples, 250), 35) == {NOISY}
 
 
+def resumed(samples, lost_s):
+    """After 30 s of beats, and a loss."""
+    detector = Detector(Clock(250))
+    detector.push(CLEAN[: 250 * 30])
+    detector.skip(round(250 * lost_s))
+    detector.push(samples)
+    detector.finish()
+    return detector
+
+
+@pytest.mark.parametrize(("lost_s", "state"), [(0.3, GOOD), (4, GOOD), (5, NOISY)])
+def test_silence_after_a_blink_of_the_leads_is_still_asystole(lost_s, state):
+    assert states(resumed(ecg([], 20), lost_s), 40) == {state}
+    assert states(resumed(ecg([0.5], 20), lost_s), 40) == {state}
+
+
+def test_hum_in_the_place_of_beats_is_a_floating_lead():
+    samples = CLEAN.copy()
+    samples[250 * 30 :] = 0.6 * np.sin(2 * np.pi * 50 * np.arange(250 * 30) / 250)
+    assert states(detect(samples, 250), 35) == {NOISY}
+
+
+@pytest.mark.parametrize("gain", [0.05, 0.15, 0.3, 1])
+def test_small_beats_after_a_blink_are_no_asystole(gain):
+    found_s = times_s(resumed(gain * CLEAN, 1))
+    assert np.diff(found_s).max() < 4 and found_s[-1] > 89
+
+
 def test_a_t_wave_as_tall_as_r_is_no_beat():
     samples = ecg(BEATS_S, 60, waves=[*WAVES[:2], (0.28, 1, 0.04)])
     assert times_s(detect(samples, 250)) == pytest.approx(BEATS_S, abs=0.001)

@@ -43,6 +43,11 @@ def test_beats_pass_to_the_microphone_and_back():
     assert merged(ecg, "googg", mic, "ggggg") == "E0.5 M*1.52 M2.52 E*3.5 E4.5"
 
 
+def test_the_microphone_stands_in_for_an_ecg_that_looks_good_but_shows_no_beats():
+    ecg, mic = beats(FROM_ECG, (0.5, 6.5)), beats(FROM_MIC, [0.52 + k for k in range(7)])
+    assert merged(ecg, "g" * 7, mic, "g" * 7) == "E0.5 M*3.52 M4.52 M5.52 E*6.5"
+
+
 @pytest.mark.parametrize(
     ("ecg_s", "mic_s", "states", "expected"),
     [

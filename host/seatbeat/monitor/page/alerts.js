@@ -39,8 +39,14 @@ function headline() {
     const detail = sentence(drive.end.error);
     return { title: "Monitoring failed", detail, level: "warn", loud: true };
   }
+  const events = [...drive.events.values()].sort((a, b) => rank(a) - rank(b));
+  const unseen = events.filter((event) => !event.acknowledged);
+  // An alert that came and went while nobody looked stays until somebody has.
+  const missed = unseen.filter((event) => !isOn(event) && levelOf(event) === "bad");
+  const earlier = `Earlier: ${titles(missed).join(", ").toLowerCase()}`;
   if (drive.end) {
-    return { title: "Drive ended", detail: `Saved as recording ${drive.end.recording}.` };
+    const detail = `Saved as recording ${drive.end.recording}.${missed.length ? ` ${earlier}.` : ""}`;
+    return { title: "Drive ended", detail, level: missed.length ? "warn" : "" };
   }
   if (monitorLost()) {
     const detail = `Nothing from seatbeat for ${duration(secondsSinceHeard())}. Is it running?`;
@@ -48,12 +54,7 @@ function headline() {
   }
   if (!drive.reading) return { title: "Waiting for the sensor", detail: "" };
 
-  const events = [...drive.events.values()].sort((a, b) => rank(a) - rank(b));
-  const unseen = events.filter((event) => !event.acknowledged);
   const on = events.filter(isOn);
-  // An alert that came and went while nobody looked stays until somebody has.
-  const missed = unseen.filter((event) => !isOn(event) && levelOf(event) === "bad");
-  const earlier = `Earlier: ${titles(missed).join(", ").toLowerCase()}`;
   if (on.length) {
     const loud = unseen.filter(isOn);
     const first = loud[0] ?? on[0];
