@@ -9,7 +9,7 @@ import pytest
 
 from seatbeat.apex.curve import saved_curve
 from seatbeat.pressure.people import demographics
-from seatbeat.store import Store
+from seatbeat.store import Store, cuff
 from seatbeat_firmware import SETTINGS_FILE
 from shared_dsp.mic.records import Sound
 from shared_dsp.ppg.records import Pulse
@@ -53,6 +53,8 @@ def test_the_person_is_there(store):
     assert demographics(store, "ada")["sex"] == 0
     (listed,) = run_json("calibrate", "--list", "--person", "ada")
     assert [(r["sbp"], r["dbp"]) for r in listed["list"]] == [(121, 79), (119, 77)]
+    (case,) = cuff.cases(store, "ada")
+    assert [each.logged and each.logged.minute for each in case.readings.values()] == [None, 26]
 
 
 def test_the_recordings_give_their_results(store):

@@ -18,7 +18,7 @@ def import_log(
     """Match a log to one recording, or to all of the person's."""
     if recording and not recording.started:
         raise SeatbeatError(f"{recording.name} has no start time; give its readings with --cuff")
-    log, refused = cuff_log.read_log(path, options)
+    log, refused = cuff_log.read_log(path, options, person)
     own = (store.recording(e.id) for e in store.entries() if (e.person or None) == person)
     outcome = cuff_log.import_log(store, person, log, [recording] if recording else list(own))
     if not outcome.matched:
@@ -66,7 +66,7 @@ def _rows(store: Store, person: str | None) -> list[dict[str, Any]]:
         {
             "id": number,
             "case": case,
-            "taken": stretch.taken.astimezone().isoformat(),
+            "taken": (reading.logged or stretch.taken).astimezone().isoformat(),
             "sbp": reading.sbp,
             "dbp": reading.dbp,
             "recording": stretch.recording,

@@ -1,6 +1,6 @@
 """A home cuff's CSV file, matched to recordings by time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import NamedTuple
 from seatbeat.analysis.spectrum import WINDOW_S
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
-from seatbeat.files.tables import Column, Row, Table, read_table
+from seatbeat.files.names import matching, shown
+from seatbeat.files.tables import Row, Table, read_table
 from seatbeat.pressure import readings
-from seatbeat.pressure.calibration import poor_signal, stretch_of
+from seatbeat.pressure.calibration import disagreement, poor_signal, stretch_of
 from seatbeat.pressure.inputs import history_until
 from seatbeat.recording import Recording
 from seatbeat.store import Store, cuff
@@ -29,6 +30,8 @@ _DIASTOLIC = (
     "dbp", "dia", "diastolic", "diastolic pressure", "diastolic blood pressure", "diastole",
     "diastolisch", "diastolique", "diastolica",
 )  # fmt: skip
+_BOTH = ("blood pressure", "bp", "sys/dia", "blutdruck", "tension")  # as 121/79
+_WHO = ("user", "person", "benutzer", "utilisateur", "usuario", "profile", "name")
 
 
 class Timed(NamedTuple):
@@ -43,14 +46,16 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_log(path: Path, options: ReadOptions) -> tuple[list[Timed], list[str]]:
+def read_log(
+    path: Path, options: ReadOptions, person: str | None = None
+) -> tuple[list[Timed], list[str]]:
     """The readings in time order, and a line for each row that is refused."""
-    table = read_table(path, options, key=_SYSTOLIC)
-    columns = table.dates(), table.numbers(*_SYSTOLIC), table.numbers(*_DIASTOLIC)
+    table = read_table(path, options, key=_SYSTOLIC + _BOTH)
+    taken, reading = table.dates(), _reading_reader(table)
     log, refused = [], []
-    for row in table.rows:
+    for row in _rows_of(table, person):
         try:
-            log.append(_timed(table, row, *columns))
+            log.append(_timed(table, row, taken.need(row), reading(row)))
         except SeatbeatError as error:
             refused.append(str(error))
     if not log:
@@ -58,14 +63,40 @@ def read_log(path: Path, options: ReadOptions) -> tuple[list[Timed], list[str]]:
     return sorted(log), refused
 
 
-def _timed(
-    table: Table, row: Row, taken: Column[datetime], sbp: Column[float], dbp: Column[float]
-) -> Timed:
-    when = taken.need(row)
-    mmhg = [c.need(row) * (MMHG_PER_KPA if c.unit.lower() == "kpa" else 1) for c in (sbp, dbp)]
+def _rows_of(table: Table, person: str | None) -> Sequence[Row]:
+    """Many cuffs keep two people's readings in one log."""
+    who = table.texts(*_WHO, required=False)
+    names = sorted({who.text(row).casefold() for row in table.rows} - {""})
+    if len(names) < 2:
+        return table.rows
+    if (person or "").casefold() not in names:
+        raise SeatbeatError(
+            f"{table.path} holds several people's readings ({who.name} is {shown(names[0])} or "
+            f"{shown(names[1])}); write --person's name in their rows, or delete the others"
+        )
+    return [row for row in table.rows if who.text(row).casefold() == (person or "").casefold()]
+
+
+def _reading_reader(table: Table) -> Callable[[Row], Reading]:
+    """From two columns, or from one that holds both numbers. It does not check the reading."""
+    if not matching(table.names, _SYSTOLIC):
+        both = table.texts(*_BOTH)
+
+        def split(row: Row) -> Reading:
+            if reading := readings.typed(text := both.need(row)):
+                return reading
+            raise table.error(row, f"{both.name} is {shown(text)}; write it as 120/80")
+
+        return split
+    columns = table.numbers(*_SYSTOLIC), table.numbers(*_DIASTOLIC)
+    sbp, dbp = (MMHG_PER_KPA if column.unit.lower() == "kpa" else 1 for column in columns)
+    return lambda row: Reading(columns[0].need(row) * sbp, columns[1].need(row) * dbp)
+
+
+def _timed(table: Table, row: Row, when: datetime, reading: Reading) -> Timed:
     try:
-        # A time without a zone is this computer's local time.
-        return Timed(when.astimezone(UTC), readings.checked(*mmhg))
+        when = when.astimezone(UTC)  # a time without a zone is this computer's local time
+        return Timed(when, readings.checked(reading.sbp, reading.dbp)._replace(logged=when))
     except SeatbeatError as error:
         raise table.error(row, str(error)) from None
     except (OverflowError, ValueError):
@@ -88,16 +119,24 @@ def import_log(
             outcome.matched += 1
         else:
             outcome.unmatched += 1
+    known = {r: case.id for case in cuff.cases(store, person) for r in case.readings.values()}
     for nearest, timed in matches.items():
         recording = spans[nearest][1]
         history = history_until(recording, max(timed[-1][0], 0) + WINDOW_S)
         for sitting in _sittings(timed):
-            # From the first reading, so that a longer copy of the log finds the same case.
+            taken_now = [reading for _, reading in sitting]
+            new = [reading for reading in taken_now if reading not in known]
+            if len(new) < len(sitting):  # a longer copy of a log that was read before
+                case = next(known[reading] for reading in taken_now if reading in known)
+                for reading in new:
+                    cuff.add_reading(store, case, reading)
+                continue
             start_s = max(0, int(min(sitting[0][0], recording.duration_s - WINDOW_S)))
             stretch, problem = stretch_of(recording, float(start_s), history)
-            cuff.add_case(store, person, stretch, [reading for _, reading in sitting])
-            if problem:
-                outcome.warnings.append(poor_signal(recording, problem))
+            cuff.add_case(store, person, stretch, new)
+            outcome.warnings += [poor_signal(recording, problem)] if problem else []
+            when = f"{new[0].logged:%Y-%m-%d %H:%M} UTC"
+            outcome.warnings += [f"at {when}, {warning}" for warning in disagreement(new)]
     return outcome
 
 

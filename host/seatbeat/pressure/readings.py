@@ -16,12 +16,17 @@ _NUMBER = r"(\d{1,4}(?:\.\d+)?)"
 _READING = re.compile(rf"\s*{_NUMBER}\s*(?:/|over|\s)\s*{_NUMBER}\s*(?:mm ?hg)?\s*", re.IGNORECASE)
 
 
-def parse(text: str) -> Reading:
-    """A reading as it is typed: 120/80."""
+def typed(text: str) -> Reading | None:
+    """The two numbers of 120/80, unchecked."""
     match = _READING.fullmatch(text[:100])
-    if not match:
+    return Reading(float(match[1]), float(match[2])) if match else None
+
+
+def parse(text: str) -> Reading:
+    """A reading as it is typed."""
+    if not (reading := typed(text)):
         raise SeatbeatError(f"{text[:40]!r} is no cuff reading; give systolic/diastolic, as 120/80")
-    return checked(float(match[1]), float(match[2]))
+    return checked(reading.sbp, reading.dbp)
 
 
 def checked(sbp: float, dbp: float) -> Reading:

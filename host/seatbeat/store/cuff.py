@@ -1,6 +1,7 @@
 """Cuff readings, and the stretches of signal that they belong to."""
 
 import json
+import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from seatbeat.store.store import MAX_ID, Store
 class Reading(NamedTuple):
     sbp: float
     dbp: float
+    logged: datetime | None = None  # in UTC, if a cuff's log gave the time
 
     def __str__(self) -> str:
         return f"{self.sbp:.0f}/{self.dbp:.0f}"
@@ -42,7 +44,7 @@ def cases(store: Store, person: str | None) -> list[CuffCase]:
     readings: dict[int, dict[int, Reading]] = defaultdict(dict)
     stretches = {}
     for case, taken, dated, recording, start_s, inputs, synthetic, number, *reading in store.query(
-        "SELECT c.id, taken, dated, recording, start_s, inputs, synthetic, r.id, sbp, dbp "
+        "SELECT c.id, taken, dated, recording, start_s, inputs, synthetic, r.id, sbp, dbp, logged "
         "FROM cuff_cases c JOIN cuff_readings r ON cuff_case = c.id WHERE person = ? "
         "ORDER BY taken, r.id",
         person or "",
@@ -51,7 +53,8 @@ def cases(store: Store, person: str | None) -> list[CuffCase]:
         stretches[case] = Stretch(
             when, bool(dated), recording, start_s, json.loads(inputs), bool(synthetic)
         )
-        readings[case][number] = Reading(*reading)
+        sbp, dbp, logged = reading
+        readings[case][number] = Reading(sbp, dbp, logged and datetime.fromisoformat(logged))
     return [CuffCase(case, stretch, readings[case]) for case, stretch in stretches.items()]
 
 
@@ -84,21 +87,19 @@ def add_case(
                 (person or "", *row),
             ).fetchall()
         )
-        held = db.execute("SELECT sbp, dbp FROM cuff_readings WHERE cuff_case = ?", (case,))
-        new = (Counter(readings) - Counter(map(Reading._make, held))).elements()
-        db.executemany(
-            "INSERT INTO cuff_readings VALUES (NULL, ?, ?, ?)", [(case, *each) for each in new]
+        held = Counter(
+            db.execute("SELECT sbp, dbp FROM cuff_readings WHERE cuff_case = ?", (case,))
         )
+        for reading in readings:
+            held[reading[:2]] -= 1
+            if held[reading[:2]] < 0:
+                _insert(db, case, reading)
     return case
 
 
 def add_reading(store: Store, case: int, reading: Reading) -> None:
     with store.writing() as db:
-        added = db.execute(
-            "INSERT INTO cuff_readings SELECT NULL, id, ?, ? FROM cuff_cases WHERE id = ?",
-            (*reading, case),
-        )
-        if not added.rowcount:
+        if not _insert(db, case, reading):
             raise SeatbeatError("this session's readings were removed meanwhile; calibrate again")
 
 
@@ -126,6 +127,15 @@ def remove_readings(store: Store, person: str | None, numbers: Sequence[int]) ->
                     "`seatbeat calibrate --list` shows the readings and whose they are"
                 )
         db.execute("DELETE FROM cuff_cases WHERE id NOT IN (SELECT cuff_case FROM cuff_readings)")
+
+
+def _insert(db: sqlite3.Connection, case: int, reading: Reading) -> bool:
+    """False if there is no such case."""
+    added = db.execute(
+        "INSERT INTO cuff_readings SELECT NULL, id, ?, ?, ? FROM cuff_cases WHERE id = ?",
+        (reading.sbp, reading.dbp, reading.logged and reading.logged.isoformat(), case),
+    )
+    return added.rowcount > 0
 
 
 def _row(stretch: Stretch) -> tuple[object, ...]:

@@ -175,6 +175,27 @@ def test_a_cuffs_log_is_matched_by_local_time(tmp_path, store, monkeypatch):
     assert "cuff's clock" in refusal("calibrate", "--person", "eve", "--csv", tmp_path / "log.csv")
 
 
+def test_an_earlier_reading_in_a_longer_log_doubles_none(tmp_path, store, monkeypatch):
+    monkeypatch.setenv("TZ", "UTC")
+    record_file(store, write_intervals(tmp_path / "long.txt", seconds=3000), NOON, "ada")
+    rows = ["time,Blood pressure", "2024-03-14 12:10,120/78", "2024-03-14 12:22,130/84"]
+    for more in ([], ["2024-03-14 12:01,125/80"]):
+        (tmp_path / "log.csv").write_text("\n".join(rows + more))
+        (found,) = run_json("calibrate", "--person", "ada", "--csv", tmp_path / "log.csv")
+        assert more or "within 5 mmHg" in found["warnings"][0]
+    assert stored(store, "ada") == [["120/78", "130/84", "125/80"]]
+    (listed,) = run_json("calibrate", "--list")
+    assert [row["taken"][11:16] for row in listed["list"]] == ["12:10", "12:22", "12:01"]
+
+
+def test_a_log_of_two_people_is_never_mixed(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("time,User,SYS,DIA\n2024-03-14 12:00,Ada,121,79\n2024-03-14 12:02,2,165,100\n")
+    ((_, reading),), _ = cuff_log.read_log(log, ReadOptions(), "ada")
+    assert str(reading) == "121/79"
+    assert "several people" in refusal("calibrate", "--person", "bob", "--csv", log)
+
+
 def test_a_log_in_kilopascals(tmp_path):
     (tmp_path / "log.csv").write_text(
         "timestamp,Systolic (kPa),Diastolic (kPa)\n2024-03-14T12:00Z,16.0,10.7\n"

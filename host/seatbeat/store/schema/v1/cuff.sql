@@ -15,6 +15,7 @@ CREATE TABLE cuff_readings (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     cuff_case INTEGER NOT NULL REFERENCES cuff_cases ON DELETE CASCADE,
     sbp REAL NOT NULL,
-    dbp REAL NOT NULL
+    dbp REAL NOT NULL,
+    logged TEXT                           -- ISO 8601 in UTC, if a cuff's log gave the time
 );
 CREATE INDEX cuff_readings_by_case ON cuff_readings (cuff_case);
