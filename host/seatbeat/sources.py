@@ -4,8 +4,11 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions, open_file
+from seatbeat.files.options import check_choice
 from seatbeat.recording import Recording, Source
 from seatbeat.store import Store
 
@@ -20,7 +23,8 @@ def open_recording(
 
     With a `source`, the beats are to be found afresh in that waveform, so stored ones are left out.
     """
-    if isinstance(name, str) and _is_id(name):
+    check_choice("source", source, Source)
+    if isinstance(name, np.integer) or (isinstance(name, str) and _is_id(name)):
         name = int(name)
     if isinstance(name, int):
         with Store() as store:

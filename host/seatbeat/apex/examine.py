@@ -9,7 +9,7 @@ from seatbeat.apex.bands import BLOCK_S, read_evenly
 from seatbeat.apex.channels import acoustic_channels, pack_channel
 from seatbeat.apex.curve import Curve
 from seatbeat.apex.findings import Block, Examination, median_of
-from seatbeat.apex.waveform import MIN_LIKENESS, classify
+from seatbeat.apex.waveform import MIN_FUNDAMENTAL, MIN_LIKENESS, classify
 from seatbeat.errors import SeatbeatError
 from seatbeat.features import extract
 from seatbeat.progress import Progress
@@ -51,7 +51,7 @@ def examine(recording: Recording, curve: Curve | None = None) -> Examination:
         curve,
         "pack and pcg" if pcg else "one channel" if pack else None,
         blocks,
-        _landmarks(whole),
+        _landmarks(whole, blocks),
         _fluctuation(history, recording.duration_s),
     )
 
@@ -106,12 +106,14 @@ def _measure(
     return tuple(hz and round(hz, 2) for hz in found)
 
 
-def _landmarks(whole: Span) -> dict[str, float | None]:
-    """The median of each time, if it was found in most beats."""
+def _landmarks(whole: Span, blocks: list[Block]) -> dict[str, float | None]:
+    """The median of each time, if it was found in most beats and the signal can hold it."""
+    has_apex = 2 * sum(b.typing.fundamental_share >= MIN_FUNDAMENTAL for b in blocks) > len(blocks)
     medians = {}
     for key, field in LANDMARKS.items():
         found = [ms for sound in whole.sounds if (ms := getattr(sound, field)) != NOT_FOUND]
-        medians[key] = median_of(found) if 2 * len(found) > len(whole.sounds) else None
+        known = 2 * len(found) > len(whole.sounds) and (has_apex or "sound" in key)
+        medians[key] = median_of(found) if known else None
     return medians
 
 

@@ -1,13 +1,28 @@
 """What a user can say about a file that the file does not say itself."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, Self, get_args
+
+from seatbeat.errors import SeatbeatError
 
 Signal = Literal["ecg", "mic", "pcg", "ppg", "pressure"]
 Values = Literal["rr", "times", "samples"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+_CHOICES = {
+    "signal": Signal,
+    "values": Values,
+    "time_unit": TimeUnit,
+    "date_order": DateOrder,
+    "decimal": DecimalMark,
+}
+
+
+def check_choice(name: str, value: str | None, kind: object) -> None:
+    """Refuse a value that is neither None nor one of the Literal `kind`."""
+    if value is not None and value not in get_args(kind):
+        raise SeatbeatError(f"{name} cannot be {value!r}; give {', '.join(get_args(kind))}")
 
 
 @dataclass(frozen=True)
@@ -22,6 +37,12 @@ class ReadOptions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.channel is not None:
+            object.__setattr__(self, "channel", str(self.channel))
+        for name, kind in _CHOICES.items():
+            check_choice(name, getattr(self, name), kind)
 
     def wanting(self, signal: Signal | None) -> Self:
         """These options for a command that needs `signal`, unless the user named another."""

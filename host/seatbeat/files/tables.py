@@ -227,7 +227,7 @@ def _header(lines: list[str], key: Sequence[str]) -> tuple[int, str, tuple[str, 
                 candidates.append((rank, index, delimiter, names))
     if not candidates:
         raise SeatbeatError(
-            f"no row names a column {key[0]!r}; put the columns' names above the first row"
+            f"no row names a column {key[0]!r}; give it that name, in a header above the first row"
             + ("" if "".join(lines).isascii() else ", or give the file's code page with --encoding")
         )
     return max(candidates, key=lambda candidate: candidate[0])[1:]

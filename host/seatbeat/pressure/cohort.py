@@ -44,6 +44,7 @@ class Cohort:
     samples: list[Sample] = field(default_factory=list)
     halves: list[Halves] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)  # one line for each row that is left out
+    shared: list[str] = field(default_factory=list)  # recordings that several subjects claim
     synthetic: bool = False
 
 
@@ -59,6 +60,7 @@ def load_cohort(
         else:
             cohort.unreadable.append(row)
     groups = list(by_source.values())
+    cohort.shared = [own[0].recording for own in groups if len({e.subject for e in own}) > 1]
     work = partial(_measure, options=options, windows=windows, halves=halves)
     for entries, part in zip(groups, parallel.each(work, groups, "recordings"), strict=True):
         if isinstance(part, SeatbeatError):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
+from seatbeat.files.names import ticks_per_s
 from seatbeat.files.tables import Row, Table, read_table
 from seatbeat.pressure import readings
 from seatbeat.pressure.inputs import Inputs
@@ -66,17 +67,21 @@ def _row_reader(table: Table, need_sbp: bool) -> Callable[[Row], Entry]:
         "dbp": table.numbers("dbp", "diastolic", required=False),
         "map": table.numbers("map", required=False),
     }
-    start, age = table.numbers("start_s", required=False), table.numbers("age", required=False)
+    start = table.numbers("start_s", "start", "start time", "start minutes", required=False)
+    start_per_s = ticks_per_s(start.name or "") or 1.0
+    age = table.numbers("age", required=False)
     sex = table.texts("sex", required=False)
+    spellings: dict[str, str] = {}
 
     def read(row: Row) -> Entry:
         name, who = recording.need(row), subject.need(row)
+        who = spellings.setdefault(who.casefold(), who)  # or one person would leak as two
         if need_sbp:
             pressures["sbp"].need(row)
         known = {
             target: x for target, column in pressures.items() if (x := column[row]) is not None
         }
-        start_s, years, sex_text = start[row] or 0.0, age[row], sex[row]
+        start_s, years, sex_text = (start[row] or 0.0) / start_per_s, age[row], sex[row]
         try:
             _check(known, start_s, years)
             demographics = {"sex": sex_code(sex_text)} if sex_text else {}

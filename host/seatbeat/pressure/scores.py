@@ -90,7 +90,7 @@ def score(predictions: Sequence[Prediction]) -> Score:
 
 def _kind(reason: str) -> str:
     """A reason without its figures, so that like ones count together."""
-    return re.sub(r"\d+", "…", reason.partition(":")[0])
+    return re.sub(r"\d+", "N", reason.partition(":")[0])
 
 
 def _accuracy(estimates: Floats, truth: Floats, subjects: int) -> Accuracy:

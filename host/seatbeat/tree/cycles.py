@@ -9,6 +9,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
+from seatbeat.files.names import ticks_per_s
 from seatbeat.files.tables import read_table
 from seatbeat.kernels.tree import HARMONICS, PULSE_SAMPLES, Complexes
 from seatbeat.recording import Floats
@@ -116,7 +117,8 @@ def samples(amplitudes: Complexes) -> Floats:
 
 
 def read_inflow(path: Path = SHIPPED_INFLOW, options: ReadOptions | None = None) -> Inflow:
-    cycle = _read_cycle(path, options, {"flow_m3_s": 1.0, "flow_ml_s": M3_PER_ML})
+    units = {"flow_ml_s": M3_PER_ML, "flow_m3_s": 1.0, "flow_l_min": M3_PER_ML * 1000 / 60}
+    cycle = _read_cycle(path, options, units)
     volume_ml = cycle.area / M3_PER_ML
     if not 0 < volume_ml <= MAX_STROKE_VOLUME_ML:
         raise SeatbeatError(
@@ -140,8 +142,8 @@ def _read_cycle(path: Path, options: ReadOptions | None, units: dict[str, float]
             f"give one period in {MIN_POINTS} to {MAX_POINTS:,}"
         )
     name = next(name for name in units if table.numbers(name, required=False).name)
-    times, column = table.numbers("time_s"), table.numbers(name)
-    time_s = [times.need(row) for row in table.rows]
+    times, column = table.numbers("time_s", "time_ms"), table.numbers(name)
+    time_s = [times.need(row) / (ticks_per_s(times.name or "") or 1) for row in table.rows]
     values = [column.need(row) * units[name] for row in table.rows]
     for row, (earlier, later) in zip(table.rows[1:], pairwise(time_s), strict=True):
         if later <= earlier:

@@ -7,6 +7,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
+from seatbeat.files.channels import kind_of
 from seatbeat.kernels.tree import HARMONICS, PULSE_SAMPLES, Complexes, pulse_indices
 from seatbeat.recording import Channel, Floats, Recording
 from seatbeat.tree.cycles import PA_PER_MMHG, samples
@@ -16,7 +17,10 @@ from seatbeat.tree.pulses import Pulses, find_pulses
 SHOULDER_HZ = 12.0  # a second derivative needs smoothing: a Gaussian with its SD here
 NOTCH_S = (0.27, 0.47)  # where the dicrotic notch is sought, times the root of the period in s
 USUAL_PERIOD = 0.1  # how far from the median a period may be for its beat to be averaged
-MMHG_PER_UNIT = {"kpa": 1000 / PA_PER_MMHG, "pa": 1 / PA_PER_MMHG}
+PA_PER_UNIT = {
+    "": PA_PER_MMHG, "mmhg": PA_PER_MMHG, "torr": PA_PER_MMHG,
+    "pa": 1.0, "hpa": 100.0, "mbar": 100.0, "kpa": 1000.0, "cmh2o": 98.0665,
+}  # fmt: skip
 
 ARTEFACT = "the beat is unlike its neighbours"
 
@@ -57,7 +61,7 @@ def pulse_channel(recording: Recording, options: ReadOptions) -> Channel:
     chosen = options.channel is not None
     candidates = replace(recording, channels=recording.channels[:1]) if chosen else recording
     channel = candidates.channel("pressure", "ppg")
-    if channel is not None:
+    if channel is not None and (options.signal or kind_of(channel.name) != "ecg"):
         return channel
     if recording.stored_records or not recording.channels:
         raise SeatbeatError(
@@ -99,8 +103,11 @@ def typical_pressure(channel: Channel, start_s: float = 0.0) -> TypicalBeat:
             f"{channel.name} is a PPG, which has no scale in mmHg; "
             "fit a pressure channel, or give --cuff and --transit"
         )
+    pa = PA_PER_UNIT.get(channel.unit.lower().replace(" ", ""))
+    if pa is None:
+        raise SeatbeatError(f"{channel.name} is in {channel.unit}; convert it to mmHg or kPa")
     beat = typical_beat(channel, start_s)
-    return beat._replace(amplitudes=beat.amplitudes * MMHG_PER_UNIT.get(channel.unit.lower(), 1))
+    return beat._replace(amplitudes=beat.amplitudes * (pa / PA_PER_MMHG))
 
 
 def shape(amplitudes: Complexes, period_s: Floats) -> Shape:

@@ -86,7 +86,7 @@ def test_real_stethoscope_recordings_run_but_show_no_apex_beat(data, tmp_path):
         assert each["heart_rate_bpm"] == pytest.approx(rate_bpm, abs=1)
         assert 20 < each["r_to_first_sound_ms"] < 80
         assert 240 < each["first_to_second_sound_ms"] < 310
-        assert each["waveform"] == "undetermined"
+        assert (each["waveform"], each["r_to_e_point_ms"]) == ("undetermined", None)
 
 
 def test_the_exponent_is_given_for_the_ecgs_beats_only():

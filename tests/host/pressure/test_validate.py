@@ -118,3 +118,16 @@ def test_refusals(arguments, words, tmp_path):
     (tmp_path / "c.csv").write_text("recording,subject,sbp\na.txt,x,120\n")
     assert words in refusal(*arguments, "c.csv", cwd=tmp_path)
     assert {path.name for path in tmp_path.glob("*.*")} == {"a.txt", "c.csv"}
+
+
+def test_a_cohort_cannot_leak_or_lose_its_starts_unnoticed(tmp_path):
+    write_intervals(tmp_path / "a.txt", seconds=500)
+    rows = ["recording,subject,sbp,Start (min)", "a.txt,Ann,120,0", "a.txt,ann,125,1.5"]
+    for more, shared in (([], []), (["a.txt,Bob,130,0"], ["a.txt"])):
+        (tmp_path / "c.csv").write_text("\n".join(rows + more))
+        cohort = load_cohort(tmp_path / "c.csv", ReadOptions())
+        assert [(s.case.subject, s.start_s) for s in cohort.samples[:2]] == [
+            ("Ann", 0),
+            ("Ann", 90),
+        ]
+        assert cohort.shared == shared

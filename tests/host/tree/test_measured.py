@@ -9,6 +9,7 @@ from seatbeat.sources import open_recording
 from seatbeat.tree.measured import ARTEFACT, measure, typical_pressure
 from seatbeat.tree.model import NO_SHOULDER, baseline_model
 from shared_dsp.ppg.records import Pulse
+from tests.support import refusal
 
 
 def channel_of(wave, rate_hz, unit="mmHg"):
@@ -93,3 +94,15 @@ def test_the_board_s_hd_of_a_real_ppg_is_close_to_the_host_s(data):
         pulses = [r for batch in extract(recording) for r in batch if isinstance(r, Pulse)]
         board = np.median([pulse.hd_permyriad for pulse in pulses]) / 10_000
         assert np.nanmedian(measure(recording.channel("ppg")).hd) == pytest.approx(board, rel=0.15)
+
+
+def test_a_pressure_is_converted_from_its_unit_or_refused():
+    wave = model_wave(30, 125)
+    mean_mmhg = typical_pressure(channel_of(wave * 1.35951, 125, "cmH2O"), 0).amplitudes[0].real
+    assert mean_mmhg == pytest.approx(wave.mean(), rel=0.005)
+    with pytest.raises(SeatbeatError, match="is in psi"):
+        typical_pressure(channel_of(wave, 125, "psi"), 0)
+
+
+def test_an_ecg_is_not_taken_for_a_pulse_wave(data):
+    assert "--signal" in refusal("tree", "measure", data / "mitdb/101.hea", "--channel", "MLII")

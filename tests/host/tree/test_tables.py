@@ -88,3 +88,10 @@ def test_an_inflow_may_leave_out_its_closing_row(tmp_path):
 def test_a_bad_inflow_is_refused(tmp_path, rows, problem):
     with pytest.raises(SeatbeatError, match=problem):
         read_inflow(written(tmp_path, "time_s,flow_m3_s", *rows))
+
+
+def test_an_inflow_in_milliseconds_and_litres_a_minute(tmp_path):
+    rows = [f"{ms},{6 + 6 * (ms < 500)}" for ms in range(0, 1000, 10)]
+    (tmp_path / "in.csv").write_text("\n".join(["Time (ms),Flow (L/min)", *rows]))
+    inflow = read_inflow(tmp_path / "in.csv")
+    assert (inflow.period_s, inflow.area * 1e6) == pytest.approx((1, 150))
