@@ -23,14 +23,22 @@ def home() -> Path:
     return folder
 
 
+def check_report_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):  # lest a slip replace a recording
+        raise SeatbeatError(f"a report is a web page, and {path} is not; end its name in .html")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` once written, so a failure keeps the old file."""
-    scratch = path.parent / f".{os.getpid()}.{path.name}"
     try:
+        target = Path(os.path.realpath(path))  # a link stays a link
+        if target.exists() and not target.is_file():  # a device or a pipe would be destroyed
+            raise SeatbeatError(f"{path} is no regular file; choose another name")
+        scratch = target.with_name(f".{os.getpid()}.{target.name}")
         try:
             yield scratch
-            scratch.replace(path)
+            scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

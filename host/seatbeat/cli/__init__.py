@@ -1,9 +1,11 @@
 """The command line. Each command is the function `command` of the module of its name."""
 
 import gc
+import io
 import os
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -42,7 +44,20 @@ def _first_line(function: object) -> str:
     return (function.__doc__ or "").partition("\n")[0]
 
 
-def _top() -> None:
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"seatbeat {version('seatbeat')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
     """Heart rate, rhythm and cuff-calibrated blood pressure, with how far each can be trusted.
 
     Example: seatbeat demo
@@ -54,6 +69,8 @@ def main() -> None:
     # No matrix here is large, and idle BLAS threads spin on the cores that the workers need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(RECORDS_BETWEEN_COLLECTIONS)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every code page has ± or θ
     chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
         build_app(chosen or COMMANDS)(prog_name="seatbeat")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from seatbeat.cli.inputs import Recordings, SourceOption, for_each
-from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table, printable
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
@@ -42,6 +42,7 @@ def command(
 
     if report and len(recordings) > 1:
         raise SeatbeatError("a report covers one recording; run analyze once for each")
+    check_outputs(report, inputs=recordings)
     work = partial(
         analyze, person=person, model=model, source=source, options=options, report=report
     )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from seatbeat.cli.inputs import Recordings, for_each
-from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table, printable
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
@@ -79,7 +79,9 @@ def command(
         raise SeatbeatError("--report, --export and --bare cover one recording; run once for each")
     if (send or device) and not (send and fit_curve):
         raise SeatbeatError("to give a board a BF curve, use --fit-curve and --send together")
-    _check_outputs(export, report, [*recordings, *filter(None, [bare])])
+    if export and export.suffix.lower() != ".csv":
+        raise SeatbeatError(f"the bands are written as CSV; name a .csv file, not {export}")
+    check_outputs(report, export, inputs=[*recordings, bare])
     work = partial(_examine, request=_Request(person, pcg, bare, export, report, options))
     show = _print_as_json if as_json else _show
     if fit_curve:
@@ -96,16 +98,6 @@ def command(
     for label, path in (("Bands", export), ("Report", report)):
         if path and not as_json:
             print(f"{label}: {printable(str(path))}")
-
-
-def _check_outputs(export: Path | None, report: Path | None, inputs: list[str]) -> None:
-    if export and export.suffix.lower() != ".csv":
-        raise SeatbeatError(f"the bands are written as CSV; name a .csv file, not {export}")
-    taken = [Path(name).resolve() for name in inputs]
-    for path in filter(None, (export, report)):
-        if path.resolve() in taken:
-            raise SeatbeatError(f"{path} is named twice and would be lost; choose another name")
-        taken.append(path.resolve())
 
 
 def _examine(name: str, request: _Request) -> _Result:

@@ -85,7 +85,8 @@ def command(
         | {"--recording": recording, "--start": start_s is not None, "--send": send}
         | {"DEVICE": device, "--age or --sex": profile}
     )
-    given, link = [readings.parse(text) for text in cuffs or ()], LinkOptions(via, runtime, speed)
+    given = [readings.parse(text) for text in cuffs or ()]
+    link = LinkOptions(via, runtime, speed, reading=options)
     opened = open_recording(recording, options) if recording else None
     person = person or (opened and opened.person) or None
     live = not (recording or log or removals or send) and bool(device or cuffs or not profile)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from seatbeat.cli.device_options import Runtime, Via
-from seatbeat.cli.output import JsonFlag, print_json
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json
 
 
 def command(
@@ -27,6 +27,7 @@ def command(
     from seatbeat.link import LinkOptions
     from seatbeat.progress import Progress
 
+    check_outputs(report)
     with Progress("recorded", DRIVE_S, "s") as progress:
         number, analysis = run_demo(report, LinkOptions(via, runtime), Narrator(progress))
     if as_json:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from seatbeat.cli import validate
-from seatbeat.cli.output import JsonFlag, print_json
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
@@ -51,9 +51,9 @@ def command(
         raise SeatbeatError("--ridge is for the surface alone; give it 0 or more, or leave it out")
     spec = Spec.of(model, features)._replace(setting=ridge)
     output = output or Path(f"{model}.json")
-    validate.check_outputs(cohort_path, output, report)
+    check_outputs(report, output, inputs=[cohort_path])
     cohort = load_cohort(cohort_path, options)
-    validate.name_unreadable(cohort)
+    validate.name_problems(cohort)
     fitted, validation = fit(cohort, spec, TARGETS)
     save_model(fitted, output)
     if as_json:

@@ -1,6 +1,5 @@
 """`seatbeat monitor`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -17,8 +16,10 @@ from seatbeat.cli.device_options import (
     Via,
     stop_on_signals,
 )
-from seatbeat.cli.output import JsonFlag, complain
+from seatbeat.cli.output import JsonFlag, check_outputs, complain
+from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
 
 LIMIT_HELP = (
     "Set an alert limit, and keep it for this person: slow_bpm, fast_bpm, sustain_s, no_pulse_s, "
@@ -31,6 +32,7 @@ MQTT_HELP = (
 )
 
 
+@reads_recordings
 def command(
     device: DeviceArgument = None,
     person: Person = None,
@@ -61,6 +63,8 @@ def command(
     via: Via = None,
     runtime: Runtime = None,
     as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Record a drive, with a live page and alerts, until Ctrl-C.
 
@@ -76,12 +80,11 @@ def command(
 
         if mqtt is None and (mqtt_ca or seat):
             raise SeatbeatError("--seat and --mqtt-ca are for a broker; name it with --mqtt URL")
-        if report:
-            _check_writable(report)
+        check_outputs(report)
         if device == "virtual":
             scenario = scenario or "tour"
-        link = LinkOptions(via, runtime, 1.0 if speed is None else speed, scenario)
-        options = RecordOptions(seconds, person, raw, preview=not no_page, link=link)
+        link = LinkOptions(via, runtime, 1.0 if speed is None else speed, scenario, options)
+        wanted = RecordOptions(seconds, person, raw, preview=not no_page, link=link)
         outputs = Outputs(
             access=None if no_page else Access.at(listen),
             port=port,
@@ -90,7 +93,9 @@ def command(
             say=complain,
         )
         subject = prepare(person, model, dict(map(_limit, limit or ())))
-        recording = monitor(device, options, subject, outputs, stop)
+        if limit:
+            complain(f"keeping these limits for {person or 'every recording without a person'}")
+        recording = monitor(device, wanted, subject, outputs, stop)
 
     if report:
         from seatbeat.api import analyze
@@ -106,9 +111,3 @@ def _limit(text: str) -> tuple[str, float | None]:
         return name.replace("-", "_"), None if value == "default" else float(value)
     except ValueError:
         raise SeatbeatError(f"cannot read the limit {text!r}; write it as fast_bpm=140") from None
-
-
-def _check_writable(report: Path) -> None:
-    """Better to learn it before the drive than after."""
-    if report.is_dir() or not report.parent.is_dir() or not os.access(report.parent, os.W_OK):
-        raise SeatbeatError(f"cannot write {report}; choose a file in a folder you can write to")

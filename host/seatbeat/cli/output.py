@@ -1,12 +1,17 @@
-"""What every command prints with: JSON lines, plain tables and one-line complaints."""
+"""Where every command's results go: JSON lines, plain tables, complaints and files."""
 
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from seatbeat.errors import SeatbeatError
+from seatbeat.home import check_report_name
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
 
@@ -44,3 +49,18 @@ def printable(text: str) -> str:
 def complain(problem: object) -> None:
     """Say on standard error what went wrong."""
     print(f"seatbeat: {printable(str(problem))}", file=sys.stderr)
+
+
+def check_outputs(
+    report: Path | None, *others: Path | None, inputs: Iterable[Path | str | None] = ()
+) -> None:
+    """Refuse now what could not be written after the work, or would replace a file of this run."""
+    if report:
+        check_report_name(report)
+    taken = {Path(path).resolve() for path in inputs if path}
+    for path in filter(None, (*others, report)):
+        if path.resolve() in taken:
+            raise SeatbeatError(f"{path} is named twice and would be overwritten; choose another")
+        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise SeatbeatError(f"cannot write {path}; choose a file in a folder you can write to")
+        taken.add(path.resolve())

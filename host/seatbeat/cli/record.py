@@ -12,8 +12,11 @@ from seatbeat.cli.device_options import (
     stop_on_signals,
 )
 from seatbeat.cli.output import JsonFlag, complain, print_json
+from seatbeat.cli.read_options import reads_recordings
+from seatbeat.files import ReadOptions
 
 
+@reads_recordings
 def command(
     device: DeviceArgument = None,
     seconds: Seconds = None,
@@ -24,6 +27,8 @@ def command(
     speed: Speed = None,
     scenario: Scenario = None,
     as_json: JsonFlag = False,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Log a board or a heart-rate strap to the store, until Ctrl-C.
 
@@ -36,10 +41,11 @@ def command(
     from seatbeat.progress import Progress
     from seatbeat.store import Store
 
-    options = RecordOptions(seconds, person, raw, link=LinkOptions(via, runtime, speed, scenario))
+    link = LinkOptions(via, runtime, speed, scenario, options)
+    wanted = RecordOptions(seconds, person, raw, link=link)
     with stop_on_signals() as stop, Progress("recorded", seconds, "s") as progress:
         narrator = Narrator(progress)
-        number = record(device, options, narrator, stop)
+        number = record(device, wanted, narrator, stop)
     with Store() as store:
         entry = store.entry(number)
     if narrator.lost_raw_blocks:

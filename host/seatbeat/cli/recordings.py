@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, print_json, print_table
+from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.errors import SeatbeatError
 from seatbeat.wording import MISSING, clock
 
 if TYPE_CHECKING:
@@ -14,9 +15,7 @@ COLUMNS = ("id", "started", "length", "beats", "person", "device", "")
 
 
 def command(
-    person: Annotated[
-        str | None, typer.Option(metavar="NAME", help="List only this person's.")
-    ] = None,
+    person: Annotated[str | None, typer.Option(metavar="NAME", help="Only this person's.")] = None,
     delete: Annotated[
         list[int] | None,
         typer.Option(metavar="ID", help="Delete this recording for good. May be repeated."),
@@ -32,7 +31,10 @@ def command(
     with Store() as store:
         if delete:
             # Look them all up first, so that one mistyped id deletes nothing.
-            for entry in [store.entry(number) for number in dict.fromkeys(delete)]:
+            doomed = [store.entry(number) for number in dict.fromkeys(delete)]
+            if others := [entry.id for entry in doomed if person not in (None, entry.person)]:
+                raise SeatbeatError(f"recording {others[0]} is not of {person}; check its id")
+            for entry in doomed:
                 store.delete_recording(entry.id)
                 if as_json:
                     print_json({"deleted": entry.id})
@@ -45,6 +47,8 @@ def command(
             print_json(_as_dict(entry))
     elif entries:
         print_table(COLUMNS, map(_row, entries))
+    elif person:
+        print(f"No recordings of {printable(person)}. `seatbeat recordings` lists everyone's.")
     else:
         print("No recordings yet. `seatbeat record virtual --seconds 400` makes a synthetic one.")
 

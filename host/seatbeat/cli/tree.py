@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from seatbeat.cli import tree_fit, tree_measure, tree_studies
-from seatbeat.cli.output import JsonFlag, print_json
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json
 from seatbeat.cli.read_options import reads_tables
 from seatbeat.cli.tree_options import (
     CsvFile,
@@ -16,7 +16,6 @@ from seatbeat.cli.tree_options import (
     StrokeVolume,
     TreeFile,
     build_model,
-    check_outputs,
     describe,
     print_headlines,
     ranged,
@@ -85,7 +84,7 @@ def solve(
     from seatbeat.kernels.tree import ROOT, Parameters
     from seatbeat.tree import summary
 
-    check_outputs((csv, report), (tree, inflow))
+    check_outputs(report, csv, inputs=(tree, inflow))
     model = build_model(tree, inflow, equations, heart_rate, stroke_volume, options)
     parameters = Parameters(
         stiffness, length, radius, wall_phase, viscosity, density, resistance, compliance

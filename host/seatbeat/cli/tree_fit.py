@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table, printable
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.cli.tree_options import (
     CsvFile,
@@ -15,7 +15,6 @@ from seatbeat.cli.tree_options import (
     ReportFile,
     TreeFile,
     build_model,
-    check_outputs,
     describe,
     ranged,
     write_columns,
@@ -84,7 +83,7 @@ def fit(
     Example: seatbeat tree fit --cuff 128/82 --transit 95 --heart-rate 68
     """
     _check_inputs(recording, beat, cuff, transit, heart_rate)
-    check_outputs((csv, report), (recording, beat, tree, inflow))
+    check_outputs(report, csv, inputs=(recording, beat, tree, inflow))
 
     from seatbeat.tree import fit as fitting
     from seatbeat.tree.evidence import Circulation, Cuff, Waveform

@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from seatbeat.cli.inputs import Recordings, for_each
-from seatbeat.cli.output import JsonFlag, print_json
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.cli.tree_options import (
     CsvFile,
     ReportFile,
-    check_outputs,
     print_headlines,
     write_columns,
 )
@@ -43,7 +42,7 @@ def measure(
     """
     if (csv or report) and len(recordings) > 1:
         raise SeatbeatError("--csv and --report cover one recording; run it once for each")
-    check_outputs((csv, report), recordings)
+    check_outputs(report, csv, inputs=recordings)
     work = partial(_measure, options=options, csv=csv, report=report)
     for_each(recordings, work, _print_as_json if as_json else _show, as_json)
 

@@ -71,15 +71,6 @@ def build_model(
     return Model(read_anatomy(tree, options) if tree else read_anatomy(), flow, equations)
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | str | None]) -> None:
-    """Refuse to write one file over another that the same command names."""
-    taken = [Path(path).resolve() for path in inputs if path]
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise SeatbeatError(f"{path} is named twice and would be overwritten; choose another")
-        taken.append(path.resolve())
-
-
 def write_columns(path: Path, columns: dict[str, Any], synthetic: bool = False) -> None:
     from seatbeat.export import write_csv
 

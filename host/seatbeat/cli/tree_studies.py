@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, print_json, print_table
+from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table
 from seatbeat.cli.read_options import reads_tables
 from seatbeat.cli.tree_options import (
     CsvFile,
@@ -15,7 +15,6 @@ from seatbeat.cli.tree_options import (
     StrokeVolume,
     TreeFile,
     build_model,
-    check_outputs,
     describe,
     ranged,
 )
@@ -43,7 +42,7 @@ def sensitivity(
     from seatbeat.tree import summary
     from seatbeat.tree.sensitivity import FACTORS, sweeps
 
-    check_outputs((csv, report), (tree, inflow))
+    check_outputs(report, csv, inputs=(tree, inflow))
     model = build_model(tree, inflow, equations, heart_rate, stroke_volume, options)
     found = sweeps(model)
     steps = [
@@ -90,7 +89,7 @@ def population(
     from seatbeat.tree import summary
     from seatbeat.tree.population import COLUMNS, draw, summarise
 
-    check_outputs((csv, report), (tree, inflow))
+    check_outputs(report, csv, inputs=(tree, inflow))
     model = build_model(tree, inflow, equations, heart_rate, stroke_volume, options)
     found = summarise(draw(model, count, seed, filtered=not unfiltered))
     if csv:  # none was kept, but the seed gives the same trees again

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, complain, print_json, print_table, printable
+from seatbeat.cli.output import (
+    JsonFlag,
+    check_outputs,
+    complain,
+    print_json,
+    print_table,
+    printable,
+)
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
@@ -73,11 +80,11 @@ def command(
         complain(f"going on without one model: {lstm.INSTALL}")
         kinds.remove("lstm")
     specs = list(dict.fromkeys(Spec.of(kind, each) for kind in kinds for each in sets))
-    check_outputs(cohort_path, report, predictions)
+    check_outputs(report, predictions, inputs=[cohort_path])
     cohort = load_cohort(
         cohort_path, options, windows=names != ["tracking"], halves="tracking" in names
     )
-    name_unreadable(cohort)
+    name_problems(cohort)
     validation = validate(cohort, names, specs, pressures)
     if as_json:
         print_json({"cohort": str(cohort_path)} | validation.as_dict())
@@ -97,22 +104,11 @@ def _chosen(flag: str, given: Sequence[str], choices: Collection[str]) -> list[s
     return [name for name in choices if names & {name, "all"}]
 
 
-def check_outputs(cohort_path: Path, *outputs: Path | None) -> None:
-    """Refuse now what could not be written after minutes of work."""
-    taken = {cohort_path.resolve()}
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise SeatbeatError(
-                f"writing {path} would overwrite another file of this run; rename it"
-            )
-        if path.is_dir() or not path.parent.is_dir():
-            raise SeatbeatError(f"cannot write {path}; choose a file in a folder that exists")
-        taken.add(path.resolve())
-
-
-def name_unreadable(cohort: "Cohort") -> None:
+def name_problems(cohort: "Cohort") -> None:
     for problem in cohort.unreadable:
         complain(f"left out: {problem}")
+    if cohort.shared:
+        complain(f"{cohort.shared[0]} stands under several subjects, which leaks; give it one")
 
 
 def show(validation: "Validation") -> None:

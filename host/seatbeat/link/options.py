@@ -1,9 +1,10 @@
 """What a caller may choose about a link and a recording."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from seatbeat.errors import SeatbeatError
+from seatbeat.files import ReadOptions
 
 VIAS = ("pipe", "serial", "ble")
 MAX_SECONDS = 7 * 24 * 3600
@@ -19,6 +20,7 @@ class LinkOptions:
     runtime: str | None = None  # "micropython", "cpython" or a path; the best at hand if None
     speed: float | None = None  # times real time; as fast as it can go if None
     scenario: str | None = None  # of the synthetic driver
+    reading: ReadOptions = field(default_factory=ReadOptions, compare=False)  # for virtual:FILE
     outages: tuple[tuple[float, float], ...] = ()  # from and until when the link is dead, in s
 
     def __post_init__(self) -> None:

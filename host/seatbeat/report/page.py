@@ -11,8 +11,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seatbeat.errors import SeatbeatError
-from seatbeat.home import replacing
+from seatbeat.home import check_report_name, replacing
 
 # Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
@@ -34,8 +33,7 @@ _SYNTHETIC = Markup('<p class="synthetic">Synthetic data: this is no evidence of
 
 def write_report(path: Path, title: str, parts: Iterable[Markup], synthetic: bool = False) -> None:
     """Write `parts`, the answer first, as one file that needs nothing else to open."""
-    if path.suffix.lower() not in (".html", ".htm"):  # lest a slip replace a recording
-        raise SeatbeatError(f"a report is a web page, and {path} is not; end its name in .html")
+    check_report_name(path)
     page = _PAGE.format(
         title=title,
         style=Markup(files("seatbeat.report").joinpath("page.css").read_text("utf-8")),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import seatbeat
+from seatbeat_firmware import VERSION
 from tests.host.analysis.made import wandering_rr_s
 from tests.support import SEATBEAT, refusal, run, run_json
 
@@ -74,3 +75,22 @@ def test_the_python_api_gives_what_the_commands_print(rr_file):
     with pytest.raises(seatbeat.SeatbeatError, match="no recording 3"):
         seatbeat.analyze(3)
     assert all(getattr(seatbeat, name) for name in seatbeat.__all__)
+
+
+def test_output_survives_any_code_page(rr_file, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "LF ms?" in run("analyze", rr_file(30, "Łukasz.txt")).stdout
+
+
+def test_the_api_refuses_a_wrong_choice_and_takes_a_channels_number(rr_file):
+    assert len(seatbeat.beats(rr_file(30), options=seatbeat.ReadOptions(channel=1))) > 30
+    with pytest.raises(seatbeat.SeatbeatError, match="give s, ms, us, ns"):
+        seatbeat.ReadOptions(time_unit="sec")
+    with pytest.raises(seatbeat.SeatbeatError, match="give ecg, mic"):
+        seatbeat.beats(rr_file(30), source="ECG")
+    with pytest.raises(seatbeat.SeatbeatError, match="no recording 7"):
+        seatbeat.beats(np.int64(7))
+
+
+def test_the_version_is_the_firmwares():
+    assert run("--version").stdout == f"seatbeat {VERSION}\n"

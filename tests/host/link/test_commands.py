@@ -39,7 +39,7 @@ def test_the_synthetic_driver_is_marked_and_the_runtime_named():
     assert (entry.person, entry.synthetic, entry.closed, entry.duration_s) == ("ada", True, True, 8)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_closes_the_recording(number):
     command = [*SEATBEAT, "record", "virtual", "--runtime", "cpython", "--speed", "20", "--json"]
     with Store() as store, subprocess.Popen(command, stdout=subprocess.PIPE) as host:
@@ -129,3 +129,10 @@ def test_bad_input_names_the_mend(attempt, message):
 
 def test_a_refusal_is_one_line():
     assert "write NAME=VALUE" in refusal("board", "virtual", "--set", "mains_hz")
+
+
+def test_a_replayed_file_takes_the_flags_for_files(tmp_path):
+    np.savetxt(tmp_path / "bare.txt", driver(12).channel("ecg").read(0, 12_000)[::4])
+    replay = "record", f"virtual:{tmp_path / 'bare.txt'}", "--runtime", "cpython"
+    assert "--rate" in refusal(*replay)
+    assert run_json(*replay, "--rate", 250)[-1]["beats"] in (13, 14)

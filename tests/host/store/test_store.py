@@ -83,6 +83,7 @@ def test_listing_and_deleting(store):
     assert [row["recording"] for row in run_json("recordings", "--person", person)] == [1]
     assert "synthetic" in run("recordings").stdout
     assert "no recording 9" in refusal("recordings", "--delete", 2, "--delete", 9)
+    assert "not of bob" in refusal("recordings", "--delete", 1, "--person", "bob")
     assert run_json("recordings", "--delete", 2) == [{"deleted": 2}]
     assert (stored(store, 1), stored(store, 2)) == (RECORDS, [])
     assert store.create_recording(STARTED, "virtual") == 3

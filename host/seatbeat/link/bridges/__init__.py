@@ -58,7 +58,9 @@ def _input(device: str | Recording, options: LinkOptions, seconds: float | None)
         raise SeatbeatError("--scenario is for the synthetic driver; name the device `virtual`")
     if device == "virtual:":
         raise SeatbeatError("virtual: names no file; give virtual:FILE, or just virtual")
-    return open_recording(device.removeprefix("virtual:")) if isinstance(device, str) else device
+    if isinstance(device, Recording):
+        return device
+    return open_recording(device.removeprefix("virtual:"), options.reading)
 
 
 def _over_ble(stack: ExitStack, board: PacedBoard, key: bytes) -> Device:
