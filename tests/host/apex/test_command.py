@@ -117,7 +117,7 @@ def test_what_cannot_be_examined_is_refused(made, words):
         (("a.wav", "b.wav", "--report", "r.html"), "one recording"),
         (("a.wav", "--send"), "--fit-curve"),
         (("a.wav", "--export", "bands.wav"), ".csv"),
-        (("a.csv", "--export", "a.csv"), "would be lost"),
+        (("a.csv", "--export", "a.csv"), "named twice"),
     ],
 )
 def test_flags_that_do_not_go_together(arguments, words):

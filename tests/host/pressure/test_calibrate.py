@@ -51,7 +51,7 @@ def record_file(store, path, started, person):
 
 @pytest.mark.parametrize("text", ["120/80", " 120 / 80 mmHg", "120 80", "120 over 80", "120.0/80"])
 def test_ways_to_type_a_reading(text):
-    assert readings.parse(text) == (120, 80)
+    assert readings.parse(text) == Reading(120, 80)
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,7 @@ def test_each_bad_row_is_named_and_the_rest_go_on(tmp_path):
     [
         (("validate", "--model", "forest"), "give default, surface"),
         (("validate", "--protocol", "tracking"), "no pressure channel"),
-        (("fit", "-o", "c.csv"), "overwrite"),
+        (("fit", "-o", "c.csv"), "named twice"),
         (("fit",), "1 subjects"),
     ],
 )
