@@ -9,7 +9,7 @@ from typing import NamedTuple
 from seatbeat.analysis.spectrum import WINDOW_S
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
-from seatbeat.files.names import matching, shown
+from seatbeat.files.names import matching, shown, words
 from seatbeat.files.tables import Row, Table, read_table
 from seatbeat.pressure import readings
 from seatbeat.pressure.calibration import disagreement, poor_signal, stretch_of
@@ -53,28 +53,32 @@ def read_log(
     table = read_table(path, options, key=_SYSTOLIC + _BOTH)
     taken, reading = table.dates(), _reading_reader(table)
     log, refused = [], []
-    for row in _rows_of(table, person):
+    own = _rows_of(table, person)
+    for row in own:
         try:
             log.append(_timed(table, row, taken.need(row), reading(row)))
         except SeatbeatError as error:
             refused.append(str(error))
     if not log:
         raise SeatbeatError(refused[0])
+    if others := len(table.rows) - len(own):
+        refused.append(f"{path}: left out {others} of its rows, which do not name {person}")
     return sorted(log), refused
 
 
 def _rows_of(table: Table, person: str | None) -> Sequence[Row]:
     """Many cuffs keep two people's readings in one log."""
     who = table.texts(*_WHO, required=False)
-    names = sorted({who.text(row).casefold() for row in table.rows} - {""})
+    names = {tuple(words(who.text(row))): who.text(row) for row in table.rows if who.text(row)}
     if len(names) < 2:
         return table.rows
-    if (person or "").casefold() not in names:
+    if not person or tuple(words(person)) not in names:
+        first, second, *_ = map(shown, names.values())
         raise SeatbeatError(
-            f"{table.path} holds several people's readings ({who.name} is {shown(names[0])} or "
-            f"{shown(names[1])}); write --person's name in their rows, or delete the others"
+            f"{table.path} holds several people's readings ({who.name} is {first} or {second}); "
+            "write --person's name in their rows, or delete the others"
         )
-    return [row for row in table.rows if who.text(row).casefold() == (person or "").casefold()]
+    return [row for row in table.rows if words(who.text(row)) == words(person)]
 
 
 def _reading_reader(table: Table) -> Callable[[Row], Reading]:

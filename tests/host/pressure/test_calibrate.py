@@ -191,8 +191,8 @@ def test_an_earlier_reading_in_a_longer_log_doubles_none(tmp_path, store, monkey
 def test_a_log_of_two_people_is_never_mixed(tmp_path):
     log = tmp_path / "log.csv"
     log.write_text("time,User,SYS,DIA\n2024-03-14 12:00,Ada,121,79\n2024-03-14 12:02,2,165,100\n")
-    ((_, reading),), _ = cuff_log.read_log(log, ReadOptions(), "ada")
-    assert str(reading) == "121/79"
+    ((_, reading),), (warning,) = cuff_log.read_log(log, ReadOptions(), "ada")
+    assert str(reading) == "121/79" and "left out 1" in warning
     assert "several people" in refusal("calibrate", "--person", "bob", "--csv", log)
 
 
