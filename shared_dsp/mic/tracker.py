@@ -87,10 +87,11 @@ class Tracker:
             scores = sorted([link[_SCORE] if link[_TIME] > oldest else least for link in links])
             least = max(least, scores[-_MAX_LINKS] - 1)
         for link in links:
-            if link[_TIME] < self.settled:
-                link[_BEFORE] = None
             if link[_TIME] > oldest and link[_SCORE] > least:
                 self._links.append(link)
+                while link[_TIME] >= self.settled and link[_BEFORE]:
+                    link = link[_BEFORE]
+                link[_BEFORE] = None  # frees the settled past, dropped links too
         return beats
 
     def _read(self, link: list, head: list, since: int) -> list:
