@@ -1,7 +1,6 @@
 """Turns a stream of records into windows and events, the same live as in a replay."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from seatbeat.analysis.alerts import Alerts, Event, Limits
 from seatbeat.analysis.estimate import Estimate
@@ -49,6 +48,6 @@ class Analyzer:
     def _window(self, start_s: float, end_s: float) -> list[Window | Event]:
         span = self.history.span(start_s, end_s)
         window = measure(span)
-        estimate = self._estimator(window, span)
+        window.estimate = estimate = self._estimator(window, span)
         low, high = (estimate.sbp.low, estimate.sbp.high) if estimate.sbp else (None, None)
-        return [replace(window, estimate=estimate), *self.alerts.pressure(end_s, low, high)]
+        return [window, *self.alerts.pressure(end_s, low, high)]

@@ -109,7 +109,7 @@ class History:
             Beats(self._cut_rows(Beat, start_us, end_us)),
             self._cut_rows(Angle, start_us + 1, end_us + 1),
             self._cut_rows(Contact, start_us + 1, end_us + 1),
-            *(self._cut_list(kind, start_us, end_us) for kind in (Sound, Apex, Pulse)),
+            *[self._cut_list(kind, start_us, end_us) for kind in (Sound, Apex, Pulse)],
         )
 
     def forget(self, before_s: float) -> None:
@@ -122,8 +122,8 @@ class History:
 
     def _cut_rows(self, kind: type, start_us: int, end_us: int) -> Rows:
         rows = self._rows[kind]
-        first, last = rows[:, 0].searchsorted((start_us, end_us)).tolist()
-        return rows[first:last]
+        times_us = rows[:, 0]
+        return rows[times_us.searchsorted(start_us) : times_us.searchsorted(end_us)]
 
     def _cut_list(self, kind: type, start_us: int, end_us: int) -> list:
         records = self._lists[kind]

@@ -1,6 +1,6 @@
 """Everything that is measured on one span."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,10 @@ from seatbeat.kernels.native import KernelError
 # intervals (docs/accuracy/microphone.md). A few such intervals are left out; more withhold it.
 MAX_BY_EAR_SHARE = 0.1
 BY_EAR = "the microphone timed these beats, too coarsely for beat-to-beat figures"
+NO_ESTIMATE = Estimate()
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Window:
     """The figures of one window; docs/analyze.md defines each. `None` is a missing one."""
 
@@ -44,11 +45,11 @@ class Window:
     gt_stm_method: str | None = None
     gradient_reason: str | None = None
     signal_problem: str | None = None
-    estimate: Estimate = field(default_factory=Estimate)
+    estimate: Estimate = NO_ESTIMATE
 
     def as_dict(self) -> dict[str, Any]:
         """The window as `analyze --json` prints it."""
-        fields = dict(vars(self))
+        fields = {name: getattr(self, name) for name in self.__slots__}
         estimate = fields.pop("estimate")
         return fields | {
             "sbp": _pressure_dict(estimate.sbp),

@@ -81,3 +81,5 @@ def main() -> None:
         # The reader has seen enough. Python would complain again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares the exit a last search of everything imported

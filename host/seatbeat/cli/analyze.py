@@ -1,5 +1,6 @@
 """`seatbeat analyze`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -52,7 +53,8 @@ def command(
 
 
 def _print_as_json(analysis: "Analysis") -> None:
-    print_json(analysis.as_dict())
+    windows = (window.as_dict() for window in analysis.windows)
+    print_json(replace(analysis, windows=[]).as_dict() | {"windows": windows})
 
 
 def show(analysis: "Analysis") -> None:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,15 +14,33 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.home import check_report_name
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
+_STRICT = json.JSONEncoder(allow_nan=False)
 
 
 def print_json(value: dict[str, Any]) -> None:
-    """Print one object on one line, with `null` for NaN and infinity."""
+    """Print one object on one line, with `null` for NaN and infinity.
+
+    A value that is an iterator becomes a list, item by item, so that a long one takes no memory.
+    """
+    write = sys.stdout.write
+    write("{")
+    for index, (key, item) in enumerate(value.items()):
+        write(f"{', ' * (index > 0)}{json.dumps(key)}: ")
+        if isinstance(item, Iterator):
+            write("[")
+            for number, each in enumerate(item):
+                write(", " * (number > 0) + _json(each))
+            write("]")
+        else:
+            write(_json(item))
+    print("}", flush=True)
+
+
+def _json(value: Any) -> str:
     try:
-        line = json.dumps(value, allow_nan=False)
+        return _STRICT.encode(value)
     except ValueError:
-        line = json.dumps(_finite(value))
-    print(line, flush=True)
+        return _STRICT.encode(_finite(value))
 
 
 def _finite(value: Any) -> Any:
