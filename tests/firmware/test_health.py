@@ -2,6 +2,7 @@ from itertools import pairwise
 
 import pytest
 
+from seatbeat.analysis.alerts import Alerts, Limits
 from seatbeat.synthetic import Episode
 from shared_dsp.wire.messages import NO_BATTERY
 from tests.firmware.rig import Host, OpenBoard, drive
@@ -43,3 +44,12 @@ def test_the_led_tells_sampling_from_leads_off_from_a_fault():
         board.change(ads1292=False)
         board.step(1000)
         assert flashes_in_two_seconds(board) == 10
+
+
+def test_a_host_can_raise_no_pulse_within_ten_seconds_of_the_last_beat():
+    recording, alerts = drive(60, ("ecg", "mic", "ppg"), scenario="pause"), Alerts(Limits())
+    last_s = recording.truth.beat_s[recording.truth.beat_s < 35][-1]
+    with OpenBoard(recording) as board:
+        host = Host(board, step_ms=100)
+        host.listen(last_s + 9.5 - board.time_us / 1e6)
+    assert [event.kind for event in alerts.push(host.records)] == ["no_pulse"]

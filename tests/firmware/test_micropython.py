@@ -106,7 +106,7 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
 
 
 def test_with_every_channel_on_the_heap_is_flat_and_within_budget():
-    """Twelve minutes; `python -m tests.firmware.long_drive` does eight."""
+    """Twelve minutes; `python -m tests.firmware.long_drive` does eight hours."""
     _, heap_kib, allocated_kib_per_s = np.array(list(readings(6, 60))).T
     assert np.ptp(heap_kib) < 4 and heap_kib[-3:].min() < heap_kib[:3].max() + 0.5
     assert 60 < heap_kib.max() <= 150
