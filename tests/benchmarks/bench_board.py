@@ -15,8 +15,8 @@ def figures():
     heap_kib = max(reading.heap_kib for reading in taken)
     rate = sum(reading.allocated_kib_per_s for reading in taken) / len(taken)
     what = "Firmware, every channel on, live traces to a host"
-    yield Figure(f"{what}: live heap", heap_kib, "KiB", "budget", 150, "at most 1")
-    yield Figure(f"{what}: allocation", rate, "KiB/s", "budget", 100, "at most 1")
+    yield Figure(f"{what}: live heap", heap_kib, "KiB", "budget", 150, "1 or less")
+    yield Figure(f"{what}: allocation", rate, "KiB/s", "budget", 100, "1 or less")
     for name, kinds in (("ECG", ("ecg",)), ("every channel", ("ecg", "mic", "ppg"))):
         start_s = sum(os.times()[:4])
         with VirtualBoard(drive(REPLAY_S, kinds), micropython()) as board:

@@ -21,4 +21,6 @@ def figures():
         ("one at a time", lambda: [gradients(hz, power) for power in powers]),
         ("in a batch", lambda: gradients_batch(hz, powers)),
     ):
-        yield Figure(f"Gradients, {how}", rate(work), "spectra/s", "NumPy oracle", oracle, "≥ 20")
+        yield Figure(
+            f"Gradients, {how}", rate(work), "spectra/s", "NumPy oracle", oracle, "20 or more"
+        )

@@ -26,9 +26,12 @@ def figures():
         return count / cpu_seconds(lambda: solve(model, trees), repeats=9)
 
     oracle = max(rate(tree_oracle.indices, count) for count in (128, 256, 512, 1024))
-    one_core = rate(type(model).indices, CHUNK_TREES)
+    with on_one_core():
+        one_core = rate(type(model).indices, 10 * CHUNK_TREES)
     work = f"Trees with indices, one core, {INSTRUCTION_SETS[BEST_INSTRUCTIONS]}"
-    yield Figure(work, one_core, "trees/s", "NumPy oracle at its best batch size", oracle, "≥ 10")
+    yield Figure(
+        work, one_core, "trees/s", "NumPy oracle at its best batch size", oracle, "10 or more"
+    )
 
     trees = random_trees(200 * CHUNK_TREES)
 
@@ -43,4 +46,4 @@ def figures():
         whole_process(*SEATBEAT, "tree", "population", "--count", count)[1]
         for count in (50_000, 1_000_000)
     )
-    yield Figure("Peak memory, a population of a million", many, "MB", "of 50,000", few, "flat")
+    yield Figure("Peak memory, a million trees", many, "MB", "of 50,000", few, "about 1")

@@ -13,4 +13,6 @@ def figures():
         print("no uci recordings, so nothing to validate", file=sys.stderr)
         return
     seconds, _ = whole_process(*SEATBEAT, "validate", DATA / "uci/cohort.csv", "--model", "default")
-    yield Figure("`validate --model default`, 227 records", seconds, "s", "budget", BUDGET_S, "≤ 1")
+    yield Figure(
+        "`validate --model default`, 227 records", seconds, "s", "budget", BUDGET_S, "under 1"
+    )
