@@ -70,6 +70,7 @@ class AngleStream:
 
     def _add(self, x: int, y: int) -> None:
         squares, product = x * x - y * y, x * y
+        # Written out, since this is the hottest loop of a long recording.
         ring, at = self._ring, self._rate_step % LONG_STEPS * _SUMS
         ring[at] += 1
         ring[at + 1] += x

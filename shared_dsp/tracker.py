@@ -22,8 +22,8 @@ class BeatTracker:
         queue += beats
         records, angles, count = [], stream.angles, len(queue)
         for contact in contacts:
-            end_us = contact[0]
-            while settled < count and queue[settled][0] < end_us:
+            end_us = contact.time_us
+            while settled < count and queue[settled].time_us < end_us:
                 beat = queue[settled]
                 stream.push(beat)
                 if settled >= given:

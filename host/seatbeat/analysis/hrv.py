@@ -33,9 +33,9 @@ def mean_rate_bpm(beats: Beats) -> float | None:
     return 60 * len(rr_s) / float(rr_s.sum()) if len(rr_s) else None
 
 
-def variability(beats: Beats, usable: Mask, duration_s: float) -> Variability:
+def variability(beats: Beats, duration_s: float) -> Variability:
     """HRV of the usable intervals. Only true neighbours make a successive difference."""
-    rr_ms = beats.rr_s * MS_PER_S
+    rr_ms, usable = beats.rr_s * MS_PER_S, beats.usable
     nn_ms = rr_ms[usable]
     if len(nn_ms) < MIN_INTERVALS:
         return Variability()

@@ -74,7 +74,7 @@ def measure(span: Span) -> Window:
     if np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats):
         figures["gradient_reason"] = BY_EAR
     else:
-        figures |= hrv.variability(beats, beats.usable, span.end_s - span.start_s)._asdict()
+        figures |= hrv.variability(beats, span.end_s - span.start_s)._asdict()
         figures |= _abnormal_value_test(span, premature)
         figures |= _gradient_figures(span, problem)
     return Window(

@@ -25,6 +25,7 @@ LANDMARKS = {
     "r_to_e_point_ms": "e_ms",
     "a_wave_to_e_point_ms": "a_to_e_ms",
 }
+OF_THE_APEX_BEAT = ("e_ms", "a_to_e_ms")
 
 
 def examine(recording: Recording, curve: Curve | None = None) -> Examination:
@@ -112,7 +113,7 @@ def _landmarks(whole: Span, blocks: list[Block]) -> dict[str, float | None]:
     medians = {}
     for key, field in LANDMARKS.items():
         found = [ms for sound in whole.sounds if (ms := getattr(sound, field)) != NOT_FOUND]
-        known = 2 * len(found) > len(whole.sounds) and (has_apex or "sound" in key)
+        known = 2 * len(found) > len(whole.sounds) and (has_apex or field not in OF_THE_APEX_BEAT)
         medians[key] = median_of(found) if known else None
     return medians
 

@@ -11,7 +11,6 @@ from typing import Annotated, Any
 import typer
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.home import check_report_name
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object per line.")]
 _STRICT = json.JSONEncoder(allow_nan=False)
@@ -73,6 +72,8 @@ def check_outputs(
     report: Path | None, *others: Path | None, inputs: Iterable[Path | str | None] = ()
 ) -> None:
     """Refuse now what could not be written after the work, or would replace a file of this run."""
+    from seatbeat.home import check_report_name  # `--help` has no need of platformdirs
+
     if report:
         check_report_name(report)
     taken = {Path(path).resolve() for path in inputs if path}

@@ -70,6 +70,6 @@ def _variability(span: Span) -> tuple[float | None, float | None]:
         return None, None
     usable = beats.usable
     return (
-        hrv.variability(beats, usable, TREND_SPAN_S).rmssd_ms,
+        hrv.variability(beats, TREND_SPAN_S).rmssd_ms,
         fluctuation_exponent(beats.time_s[usable], beats.rr_s[usable]),
     )

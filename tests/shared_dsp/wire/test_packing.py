@@ -57,7 +57,9 @@ def test_a_batch_has_the_documented_bytes():
     sound = Sound(7_250_000, 48, 318, 0, 0, 0, 0, 0, 0, 80)
     (batch,) = batches([Beat(7_250_000, 0, 0, 90), Contact(8_000_000, 1, 0), sound])
     assert batch.hex(" ") in " ".join(PROTOCOL.split())
-    assert batch.hex(" ").startswith("07 00 00 00 10 90 d0 03 00 00 5a 29 01 00 61 30")
+    assert batch.hex(" ") == (
+        "07 00 00 00 10 90 d0 03 00 00 5a 29 01 00 61 30 3e 01 00 00 00 00 00 00 50"
+    )
 
 
 def test_the_documented_records_are_the_real_ones():
