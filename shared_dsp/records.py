@@ -9,10 +9,11 @@ from collections import namedtuple
 
 # An R peak, or the microphone's estimate of one. Quality runs from 0 to 100.
 Beat = namedtuple("Beat", ("time_us", "source", "flags", "quality"))
-FROM_ECG, FROM_MIC, FROM_INTERVALS = 0, 1, 2
-SOURCE_NAMES = ("ecg", "mic", "intervals")
+FROM_ECG, FROM_MIC, FROM_INTERVALS, FROM_PPG = 0, 1, 2, 3
+SOURCE_NAMES = ("ecg", "mic", "intervals", "ppg")
 PREMATURE = 1
 AFTER_GAP = 2  # the time since the beat before is not an RR interval
+ARTEFACT = 4  # the interval that ends here comes of a missed, extra or misplaced beat
 
 # The state of each channel over the whole second that ends at `time_us`. It also marks progress:
 # every Beat and Angle before `time_us` has been given, so a second without beats had none.
