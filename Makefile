@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 KERNEL_SOURCES := $(wildcard c_ext/*.c c_ext/*.h c_ext/*.py)
 
-.PHONY: setup demo test lint bench flash clean
+.PHONY: setup demo test test-quick lint bench flash clean
 
 setup: .venv/installed node_modules/installed
 
@@ -22,6 +22,9 @@ demo: setup
 
 test: setup
 	"$(BIN)/pytest" --numprocesses auto --dist worksteal
+
+test-quick: setup
+	"$(BIN)/pytest" --numprocesses auto --dist worksteal --quiet -m "not slow"
 
 lint: setup
 	"$(BIN)/ruff" check .
