@@ -50,6 +50,7 @@ class Recording:
     started: datetime | None = None
     person: str | None = None
     synthetic: bool = False
+    read_as: str | None = None  # how a file was understood, in one line; None if it is no file
 
     def channel(self, *kinds: ChannelKind) -> Channel | None:
         """The first channel of the first of `kinds` that the recording has."""
