@@ -6,6 +6,7 @@ and neighbours are correlated. In fibrillation neither holds.
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from operator import sub
 
 import numpy as np
@@ -17,28 +18,41 @@ NEUTRAL_SCATTER = 0.058  # of the median interval: evidence neither way
 CORRELATION_COST = 4.0
 MOST_EVIDENCE = 0.6  # from one window, so that no brief upset decides
 TO_CHANGE = 1.8
+FEWEST_INTERVALS = 12  # for a verdict on a run
 LONGEST_BREAK_S = 30  # fibrillation is taken to last through a shorter loss of signal
 
 
 def usual_step(intervals_s: list[float]) -> float:
     """A short step between neighbours, over the median: the scatter, were the intervals random."""
     steps_s = sorted(map(abs, map(sub, intervals_s[1:], intervals_s)))
-    return 1.2 * steps_s[WINDOW * 3 // 10] / sorted(intervals_s)[WINDOW // 2]
+    return 1.2 * steps_s[len(intervals_s) * 3 // 10] / sorted(intervals_s)[len(intervals_s) // 2]
 
 
 def disorder(intervals_s: list[float], step: float) -> tuple[float, float]:
     """The evidence for fibrillation in one window, and the scatter that it rests on."""
-    values = np.array(intervals_s)
+    values, count = np.array(intervals_s), len(intervals_s)
     apart = np.abs(values[:, None] - values)
     np.fill_diagonal(apart, np.inf)
     triples_apart = np.maximum(np.maximum(apart[2:, 2:], apart[1:-1, 1:-1]), apart[:-2, :-2])
-    nearest = np.sort(triples_apart.min(axis=0))[WINDOW // 2 - 1] / np.sort(values)[WINDOW // 2]
-    ranks = values.argsort().argsort() - (WINDOW - 1) / 2
+    nearest = np.sort(triples_apart.min(axis=0))[count // 2 - 1] / np.sort(values)[count // 2]
+    ranks = values.argsort().argsort() - (count - 1) / 2
     correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
 
     scatter = float(min(step, nearest))
     evidence = math.log(scatter / NEUTRAL_SCATTER + 1e-9) - CORRELATION_COST * correlation**2
     return max(-MOST_EVIDENCE, min(MOST_EVIDENCE, float(evidence))), scatter
+
+
+def is_irregular(intervals_s: Sequence[float]) -> bool | None:
+    """Whether a run of intervals, premature ones included, is as in fibrillation.
+
+    None if there are too few to tell.
+    """
+    if len(intervals_s) < FEWEST_INTERVALS:
+        return None
+    starts = range(0, max(1, len(intervals_s) - WINDOW + 1), WINDOW // 2)
+    runs_s = [list(intervals_s[start : start + WINDOW]) for start in starts]
+    return sum(disorder(run_s, usual_step(run_s))[0] for run_s in runs_s) > 0
 
 
 class Fibrillation:
