@@ -47,6 +47,18 @@ SHAPE_POINTS = 64
 SHAPE_LEAD = 0.25
 SHAPE_ZERO = 128
 
+# Whether someone is in the seat from `time_us` on. Given at each change, and every 10 s.
+Seat = namedtuple("Seat", ("time_us", "presence"))
+SEAT_LAYOUT = "<B"
+UNKNOWN = 0  # vibration could hide a body, or there are no samples
+EMPTY = 1  # so quiet that a body would be heard, and none is
+OCCUPIED = 2  # a heart or breathing is heard
+
+# The mean rate of the last few breaths before `time_us`, in tenths of a breath a minute. Given
+# every 10 s, but only while the signal below 1 Hz shows steady breathing.
+Breath = namedtuple("Breath", ("time_us", "rate_dpm"))
+BREATH_LAYOUT = "<H"
+
 LEVEL_OF_ONE = 128
 
 
