@@ -11,6 +11,7 @@ Kind = Literal[
     "pressure_high",
     "pressure_low",
     "signal_lost",
+    "ventricular_arrhythmia",
 ]
 
 
