@@ -19,6 +19,7 @@ RATE_CHANGE_S = 5.0
 FIBRILLATION_SHORTEST_S, FIBRILLATION_MEAN_S, FIBRILLATION_SHAPE = 0.35, 0.68, 4.0
 COUPLING = 0.62  # a premature beat comes after this share of the sinus interval
 USUAL_SBP_MMHG = 120.0
+STRAIN_MMHG = 25.0
 USUAL_TRANSIT_S = 0.16
 TRANSIT_PER_MMHG = 0.006  # stiffer arteries carry the pulse faster: about 1 ms for each mmHg
 
@@ -75,7 +76,7 @@ def simulate(
     beat_s = _sinus_beats(chance, seconds + MARGIN_S, episodes, heart_rate_bpm)
     beat_s, premature = _with_premature_beats(chance, beat_s, premature_share)
     for episode in episodes:
-        if episode.kind in ("pause", "fibrillation"):
+        if episode.kind in ("pause", "arrest", "fibrillation"):
             beat_s, premature = _with_sinus_replaced(chance, beat_s, premature, episode)
 
     rr_s = np.minimum(np.diff(beat_s, prepend=beat_s[:1] - 60 / heart_rate_bpm), 2.0)
@@ -84,6 +85,7 @@ def simulate(
         + 3.0 * chance.drift("pressure", beat_s, 16, 6)
         + 2.5 * _mayer_wave(chance, beat_s + 2)  # the baroreflex answers about 2 s later
         - 1.5 * breathing(chance, beat_s)
+        + _strain_mmhg(beat_s, episodes)
     )
     rate_bpm = np.clip(60 / rr_s, 40, 150)
     pre_ejection_s = 0.095 - 0.0004 * rate_bpm
@@ -98,6 +100,16 @@ def simulate(
         pat_s=pre_ejection_s + transit_s,
         episodes=episodes,
     )
+
+
+def _strain_mmhg(beat_s: Floats, episodes: tuple[Episode, ...]) -> Floats:
+    """One smooth swell of pressure over each episode of strain."""
+    added = np.zeros(len(beat_s))
+    for kind, start_s, end_s in episodes:
+        if kind == "strain":
+            share = np.clip((beat_s - start_s) / (end_s - start_s), 0, 1)
+            added += STRAIN_MMHG * np.sin(np.pi * share) ** 2
+    return added
 
 
 def _sinus_beats(
@@ -137,7 +149,7 @@ def _with_premature_beats(
 def _with_sinus_replaced(
     chance: Chance, beat_s: Floats, premature: NDArray[np.bool_], episode: Episode
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """No beats in a pause; in fibrillation, intervals that owe nothing to each other."""
+    """No beats in a pause or an arrest; in fibrillation, intervals that owe nothing to each other."""
     first, last = np.searchsorted(beat_s, (episode.start_s, episode.end_s))
     inserted_s = np.empty(0)
     if episode.kind == "fibrillation":

@@ -7,7 +7,17 @@ from typing import Literal, NamedTuple
 from seatbeat.errors import SeatbeatError
 
 EpisodeKind = Literal[
-    "pause", "fibrillation", "slow-pulse", "fast-pulse", "leads-off", "leaving-seat", "motion"
+    "pause",
+    "fibrillation",  # of the atria
+    "arrest",  # fibrillation of the ventricles
+    "slow-pulse",
+    "fast-pulse",
+    "strain",  # the pressure climbs, and falls again
+    "leads-off",
+    "leaving-seat",
+    "motion",
+    "cushion",  # the microphone is behind the back; a drive that starts so has no other sensor
+    "rough-road",
 ]
 REPEAT_S = 1800  # a named scenario starts over this often, so long drives keep showing it
 
@@ -22,11 +32,13 @@ SCENARIOS: dict[str, tuple[Episode, ...]] = {
     "steady": (),
     "pause": (Episode("pause", 30, 45),),
     "fibrillation": (Episode("fibrillation", 30, 180),),
+    "arrest": (Episode("arrest", 30, 60), Episode("pause", 60, 80)),
     "slow-pulse": (Episode("slow-pulse", 30, 120),),
     "fast-pulse": (Episode("fast-pulse", 30, 120),),
     "leads-off": (Episode("leads-off", 30, 60),),
     "leaving-seat": (Episode("leaving-seat", 30, 60),),
     "motion": (Episode("motion", 30, 60),),
+    "seat": (Episode("cushion", 0, REPEAT_S), Episode("rough-road", 90, 120)),
     "tour": (
         Episode("pause", 25, 40),
         Episode("leaving-seat", 60, 80),
@@ -34,6 +46,7 @@ SCENARIOS: dict[str, tuple[Episode, ...]] = {
         Episode("leads-off", 280, 305),
         Episode("fast-pulse", 330, 400),
         Episode("slow-pulse", 440, 510),
+        Episode("arrest", 540, 565),
     ),
 }
 

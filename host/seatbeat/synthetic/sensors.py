@@ -20,6 +20,7 @@ ECG_HZ, MIC_HZ, PPG_HZ = 1000, 1000, 250
 PIECE_S = 10  # signals are made in these pieces, so a sample is the same however it is read
 ECG_NOISE_MV, ECG_WANDER_MV, ECG_MAINS_MV, ECG_MOTION_MV = 0.01, 0.08, 0.03, 1.5
 MIC_NOISE_V, MIC_BREATH_V, MIC_MOTION_V = 2e-4, 3e-3, 0.1
+MIC_RECOIL_V, MIC_ROAD_V = 4e-3, 2e-4
 CONVERTER_NOISE_V = 5e-6  # all that is left of the microphone when the seat is empty
 PPG_NOISE, PPG_WANDER, PPG_MOTION = 0.003, 0.06, 1.5
 
@@ -59,14 +60,13 @@ def driver(
     planned = episodes(scenario, simulated_s + 2 * PIECE_S)
     truth = simulate(chance, simulated_s, planned, heart_rate_bpm, sbp_mmhg, premature_share)
     sensors = _Sensors(truth, chance, apex_type, noise, mains_hz)
+    ecg = _channel("ECG", "ecg", ECG_HZ, "mV", seconds, sensors.ecg)
+    microphone = _channel("MIC", "mic", MIC_HZ, "V", seconds, sensors.microphone)
+    ppg = _channel("PPG", "ppg", PPG_HZ, "NU", seconds, sensors.ppg)
     return Driver(
         name="synthetic driver",
         duration_s=seconds,
-        channels=(
-            _channel("ECG", "ecg", ECG_HZ, "mV", seconds, sensors.ecg),
-            _channel("MIC", "mic", MIC_HZ, "V", seconds, sensors.microphone),
-            _channel("PPG", "ppg", PPG_HZ, "NU", seconds, sensors.ppg),
-        ),
+        channels=(microphone,) if sensors.in_cushion else (ecg, microphone, ppg),
         synthetic=True,
         truth=truth.until(seconds),
     )
@@ -87,6 +87,10 @@ class _Sensors:
     noise: float
     mains_hz: float
 
+    @property
+    def in_cushion(self) -> bool:
+        return bool(self.truth.during(np.zeros(1), "cushion")[0])
+
     def ecg(self, time_s: Floats) -> Floats:
         disturbance = (
             ECG_NOISE_MV * self._hiss("ECG", time_s)
@@ -100,7 +104,11 @@ class _Sensors:
 
     def microphone(self, time_s: Floats) -> Floats:
         hiss = self.noise * self._hiss("MIC", time_s)
-        wave = apex.microphone_volts(time_s, self.truth.beat_s, self.apex_type)
+        if self.in_cushion:
+            wave = MIC_RECOIL_V * waves.recoil(self.truth, self.chance, time_s)
+            wave += MIC_ROAD_V * waves.road(self.truth, self.chance, time_s)
+        else:
+            wave = apex.microphone_volts(time_s, self.truth.beat_s, self.apex_type)
         wave += MIC_NOISE_V * hiss + self.noise * MIC_BREATH_V * self._wander("MIC", time_s)
         wave += MIC_MOTION_V * waves.motion(self.truth, self.chance, time_s, "MIC")
         return np.where(self.truth.during(time_s, "leaving-seat"), CONVERTER_NOISE_V * hiss, wave)

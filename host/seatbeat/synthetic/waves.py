@@ -19,6 +19,15 @@ NORMAL_QRS = ((-0.028, 0.006, -0.12), (0.0, 0.009, 1.1), (0.03, 0.007, -0.25))
 VENTRICULAR_QRS = ((0.0, 0.024, 1.4), (0.085, 0.024, -0.5))
 NORMAL_T_MV, VENTRICULAR_T_MV = 0.28, -0.45
 F_WAVE_HZ, F_WAVE_MV = 6.2, 0.04
+ARREST_HZ, ARREST_MV = 4.8, 0.45  # coarse fibrillation, as in its first minute
+ARREST_ONSET_S = 0.2  # over which it swells and dies away
+# The body's recoil from each stroke, as its H, I, J, K, L and M waves. J is 1 high.
+RECOIL = (
+    (0.08, 0.020, 0.25), (0.145, 0.022, -0.7), (0.215, 0.024, 1.0), (0.295, 0.028, -0.75),
+    (0.385, 0.030, 0.35), (0.47, 0.032, -0.15),
+)  # fmt: skip
+ROAD_MODES = ((1.5, 1.0), (5.0, 0.7), (12.0, 0.7), (28.0, 0.4))  # Hz, height: body to engine
+ROUGH_ROAD = 40.0  # times the shaking of a smooth one
 
 
 def ecg_mv(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
@@ -41,7 +50,40 @@ def ecg_mv(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
     at_s = time_s[fibrillating]
     cycles = F_WAVE_HZ * at_s + 0.4 * chance.wander("f waves", at_s, 0.5)
     wave[fibrillating] += F_WAVE_MV * np.sin(2 * np.pi * cycles)
+    return wave + _arrest_mv(truth, chance, time_s)
+
+
+def _arrest_mv(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
+    """Waves with no baseline between them, whose pace and height never settle."""
+    wave = np.zeros(len(time_s))
+    for kind, start_s, end_s in truth.episodes:
+        if kind == "arrest":
+            inside = slice(*np.searchsorted(time_s, (start_s, end_s)))
+            at_s = time_s[inside]
+            phase = 2 * np.pi * (ARREST_HZ * at_s + 0.25 * chance.wander("arrest pace", at_s, 0.6))
+            swell = 1 + 0.3 * chance.wander("arrest swell", at_s, 0.8)
+            edges = np.minimum(1, np.minimum(at_s - start_s, end_s - at_s) / ARREST_ONSET_S)
+            overtone = 0.15 * np.sin(2 * phase + chance.wander("arrest shape", at_s, 0.7))
+            wave[inside] = ARREST_MV * edges * swell * (np.sin(phase) + overtone)
     return wave
+
+
+def recoil(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
+    """What a cushion feels of each beat. Nearly all of its power lies below 20 Hz."""
+    r_s = truth.beat_s[_nearby(truth, time_s)]
+    gain = 1 + 0.2 * breathing(chance, r_s)
+    bumps = (_bumps(time_s, r_s + lag_s, width_s, size * gain) for lag_s, width_s, size in RECOIL)
+    return sum(bumps, np.zeros(len(time_s)))
+
+
+def road(truth: Truth, chance: Chance, time_s: Floats) -> Floats:
+    """A vehicle's resonances, each struck at random, with an SD near 1 on a smooth road."""
+    shaking = np.zeros(len(time_s))
+    for hz, height in ROAD_MODES:
+        for name, carrier in (("sine", np.sin), ("cosine", np.cos)):
+            swell = chance.wander(f"road {hz} {name}", time_s, 2 / hz)
+            shaking += height * swell * carrier(2 * np.pi * hz * time_s)
+    return shaking * np.where(truth.during(time_s, "rough-road"), ROUGH_ROAD, 1)
 
 
 def ppg(truth: Truth, chance: Chance, time_s: Floats) -> Floats:

@@ -100,6 +100,7 @@ def test_each_episode_of_the_tour_does_what_it_says():
         return slice(*(1000 * s for s in span[kind]))
 
     assert not len(intervals(truth, *span["pause"]))
+    assert not len(intervals(truth, *span["arrest"])) and ecg[samples("arrest")].std() > 0.25
     assert np.isfinite(ecg[samples("pause")]).all()
     assert 60 / intervals(truth, *span["slow-pulse"]).mean() < 36
     assert 60 / intervals(truth, *span["fast-pulse"]).mean() > 150
@@ -108,6 +109,15 @@ def test_each_episode_of_the_tour_does_what_it_says():
     assert abs(np.corrcoef(irregular[1:], irregular[:-1])[0, 1]) < 0.2
     assert np.isnan(ecg).sum() == 1000 * (np.ptp(span["leads-off"]) + np.ptp(span["leaving-seat"]))
     assert mic[samples("leads-off")].std() > 10 * mic[samples("leaving-seat")].std()
+
+
+def test_a_seat_has_only_a_microphone_with_a_slow_body_that_a_rough_road_buries():
+    recording = driver(120, scenario="seat")
+    assert [channel.kind for channel in recording.channels] == ["mic"]
+    smooth, rough = np.split(np.diff(whole(recording, "mic")[::10]), [9000])
+    assert rough.std() > 4 * smooth.std()
+    power = np.abs(np.fft.rfft(whole(recording, "mic")[:60_000])) ** 2
+    assert power[20 * 60 : 78 * 60].sum() < 0.02 * power[2 * 60 : 20 * 60].sum()
 
 
 def test_motion_buries_the_beats():
