@@ -4,14 +4,11 @@ import os
 import pty
 import select
 import subprocess
-import sys
 import threading
 import tty
-from pathlib import Path
 
-from tests.support import need
+from tests.support import need_program
 
-MICROPYTHON = Path(sys.executable).with_name("micropython")
 BOARD_ID = "e6614103e7452d2f"
 MACHINE = f"""
 def unique_id():
@@ -30,7 +27,7 @@ class ReplBoard:
     """`port` is the host's end. `cut_after` bytes from the host, the cable comes out."""
 
     def __init__(self, folder, modules=("ulab", "rp2", "bluetooth"), cut_after=None):
-        need(MICROPYTHON.exists(), "the unix port of MicroPython")
+        micropython = need_program("micropython")
         self.files, frozen = folder / "flash", folder / "frozen"
         self.files.mkdir(exist_ok=True)
         frozen.mkdir(exist_ok=True)
@@ -42,7 +39,7 @@ class ReplBoard:
         tty.setraw(self._host_tty)
         self.port = os.ttyname(self._host_tty)
         self._process = subprocess.Popen(
-            [MICROPYTHON],
+            [micropython],
             stdin=board_tty,
             stdout=board_tty,
             stderr=board_tty,
