@@ -5,6 +5,8 @@ The radio has GPIO 23, 24, 25 and 29.
 
 PPG_SDA = 4  # I2C0
 PPG_SCL = 5
+BUTTON = 14  # to ground; the pull-up is the chip's own
+ALARM = 15  # high drives a transistor, with an active buzzer or a motor
 ADS_DOUT = 16  # SPI0
 ADS_CS = 17
 ADS_SCLK = 18
