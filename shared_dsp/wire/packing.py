@@ -7,6 +7,7 @@ from ..clock import US_PER_S
 from ..mic.records import APEX_LAYOUT, SOUND_LAYOUT, Apex, Sound
 from ..ppg.records import PULSE_LAYOUT, Pulse
 from ..records import Angle, Beat, Contact, Gap, LinkChange
+from .acknowledgement import ACKNOWLEDGEMENT_LAYOUT, Acknowledgement
 
 # Code: the record's type, and the layout of its fields after `time_us`. Stores hold these codes.
 KINDS: dict = {
@@ -18,6 +19,7 @@ KINDS: dict = {
     6: (Sound, SOUND_LAYOUT),
     7: (Apex, APEX_LAYOUT),
     8: (Pulse, PULSE_LAYOUT),
+    13: (Acknowledgement, ACKNOWLEDGEMENT_LAYOUT),
 }
 CODES = {kind: code for code, (kind, _) in KINDS.items()}
 

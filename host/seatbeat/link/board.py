@@ -52,6 +52,7 @@ class BoardReceiver:
                 before = self._next_batch
                 received = session.receive()
                 self._take(received)
+                log.store_acknowledgements()
                 now_s = device.clock()
                 if self._next_batch != before:
                     progress_s = now_s

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from seatbeat.link.acknowledger import Acknowledger
 from seatbeat.link.device import Device
 from seatbeat.link.listener import Listener, Started
 from seatbeat.link.options import RecordOptions
@@ -12,6 +13,7 @@ from seatbeat.recording import Record
 from seatbeat.store import Store, WaveBlock
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Contact, LinkChange
+from shared_dsp.wire.acknowledgement import Acknowledgement
 
 GRACE_S = 30.0  # how long past its length a recording waits for a lost link
 
@@ -20,16 +22,23 @@ class Log:
     """Commits, and only then tells the listener. It begins once there is something to record."""
 
     def __init__(
-        self, store: Store, device: Device, options: RecordOptions, listener: Listener
+        self,
+        store: Store,
+        device: Device,
+        options: RecordOptions,
+        listener: Listener,
+        acknowledger: Acknowledger | None = None,
     ) -> None:
         self.store, self.listener = store, listener
         self._device, self._person = device, options.person
+        self._acknowledger = acknowledger or Acknowledger()
+        self.acknowledged: list[Acknowledgement] = []  # stored, and not yet told to the board
         self._limit_us = round(options.seconds * US_PER_S) if options.seconds else math.inf
         self.recording = 0  # until it begins
         self.link_up = True
         self.link_changed_us = 0
         self._settled_us = 0
-        self._anchor_us, self._anchor_s = 0, device.clock()
+        self._zero_s = device.clock()  # recording time 0 on the device's clock
 
     def begin(self, now_us: int, notes: Mapping[str, Any]) -> None:
         """Make the recording, in which the present moment is `now_us`."""
@@ -40,17 +49,18 @@ class Log:
         self.recording = self.store.create_recording(
             started, name, self._person, device.synthetic, notes
         )
+        self._acknowledger.set_clock(self._latest_us)
         crash = notes.get("crash")
         self.listener.started(
             Started(self.recording, started, name, device.synthetic, device.runtime, crash)
         )
 
     def set_time(self, now_us: int) -> None:
-        self._anchor_us, self._anchor_s = now_us, self._device.clock()
+        self._zero_s = self._device.clock() - now_us / US_PER_S
 
     def now_us(self) -> int:
         """Recording time, carried on by the host's clock while the device is silent."""
-        return self._anchor_us + round((self._device.clock() - self._anchor_s) * US_PER_S)
+        return round((self._device.clock() - self._zero_s) * US_PER_S)
 
     def commit(
         self,
@@ -65,6 +75,19 @@ class Log:
         self._settled_us = max(contacts, default=self._settled_us)
         if kept:
             self.listener.records(kept)
+
+    def store_acknowledgements(self) -> None:
+        if records := self._acknowledger.take():
+            self.store.append(self.recording, records)
+            self.acknowledged += records
+            self.listener.records(list(records))
+
+    def refuse_acknowledgements(self) -> None:
+        self._acknowledger.set_clock(None)
+
+    def _latest_us(self) -> int:
+        """A fast virtual board's records outrun the host's clock between two statuses."""
+        return max(self.now_us(), self._settled_us)
 
     def set_link(self, up: bool, reason: str = "") -> None:
         """Note a change: a loss from where the records stop, a return from now."""

@@ -3,6 +3,7 @@
 import threading
 
 from seatbeat.errors import SeatbeatError
+from seatbeat.link.acknowledger import Acknowledger
 from seatbeat.link.board import BoardReceiver
 from seatbeat.link.device import LinkError
 from seatbeat.link.find import DeviceName, open_device
@@ -20,6 +21,7 @@ def record(
     options: RecordOptions | None = None,
     listener: Listener | None = None,
     stop: threading.Event | None = None,
+    acknowledger: Acknowledger | None = None,
 ) -> int:
     """Store a recording and return its id.
 
@@ -31,7 +33,7 @@ def record(
         Store() as store,
         open_device(device, options.link, options.seconds, options.raw) as source,
     ):
-        log = Log(store, source, options, listener or Listener())
+        log = Log(store, source, options, listener or Listener(), acknowledger or Acknowledger())
         receiver = (StrapReceiver if source.is_strap else BoardReceiver)(source, log, options)
         try:
             while not (stop.is_set() or log.is_complete):
@@ -43,12 +45,16 @@ def record(
                         raise
                     log.set_link(False, str(error))
                     source.pause(RETRY_S, stop)
+                    log.store_acknowledgements()
         except StoreError as error:
             if source.is_strap or source.runtime:
                 raise
             # The recording stays open, so the next one takes up the backlog where it stops.
             raise StoreError(f"{error}, then record again: the board keeps 10 minutes") from error
+        finally:
+            log.refuse_acknowledgements()
         if not log.recording:
             raise SeatbeatError(f"stopped before {source.name} sent anything; nothing was stored")
+        log.store_acknowledgements()
         store.close_recording(log.recording)
         return log.recording

@@ -61,6 +61,7 @@ class StrapReceiver:
                 if intervals:
                     interval_s = now_s
                     self._take(intervals)
+                log.store_acknowledgements()
                 self._watch(now_s - packet_s, now_s - interval_s)
         if log.recording:
             log.commit(self._pipeline.finish())

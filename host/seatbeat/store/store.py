@@ -18,6 +18,7 @@ from seatbeat.store.database import connect, explained, transaction
 from seatbeat.store.waveforms import SAMPLE_TYPE, WaveBlock, stored_channels
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Beat
+from shared_dsp.wire.acknowledgement import Acknowledgement
 from shared_dsp.wire.packing import pack_fields, unpack_fields
 
 FILE_NAME = "seatbeat.sqlite"
@@ -96,7 +97,7 @@ class Store:
                 "UPDATE recordings SET duration_us = max(duration_us, ?), beats = beats + ? "
                 "WHERE id = ?",
                 (
-                    max((record[0] for record in records), default=0),
+                    max((r[0] for r in records if type(r) is not Acknowledgement), default=0),
                     sum(type(record) is Beat for record in records),
                     recording,
                 ),

@@ -1,0 +1,37 @@
+"""The record that someone answered an alert, by the board's button or on a host."""
+
+from collections import namedtuple
+
+# `time_us` is when. The alert's start is given by its age, which is the same on every clock.
+Acknowledgement = namedtuple("Acknowledgement", ("time_us", "alert", "age_ms", "by"))
+ACKNOWLEDGEMENT_LAYOUT = "<BIB"
+
+# `alert` indexes these names, and `by` the next. Stores hold the numbers, so add only at the end.
+ALERT_NAMES = (
+    "no_pulse",
+    "ventricular_arrhythmia",
+    "slow_pulse",
+    "fast_pulse",
+    "irregular_rhythm",
+    "pressure_high",
+    "pressure_low",
+    "signal_lost",
+)
+BY_NAMES = ("button", "host")
+BY_BUTTON, BY_HOST = 0, 1
+
+
+def acknowledgement(time_us: int, kind: str, start_us: int, by: int) -> Acknowledgement:
+    """The record for the alert of this kind that started at `start_us`."""
+    time_us = max(time_us, start_us)
+    return Acknowledgement(time_us, ALERT_NAMES.index(kind), (time_us - start_us) // 1000, by)
+
+
+def acknowledges(record: Acknowledgement, kind: str, start_us: int, end_us: "int | None") -> bool:
+    """Whether the record answers this alert, which has no `end_us` while it lasts.
+
+    Starts need not be equal: under other limits the same alert starts a little sooner or later.
+    """
+    answered_start_us = record.time_us - record.age_ms * 1000
+    in_time = start_us <= record.time_us and (end_us is None or answered_start_us <= end_us + 1000)
+    return in_time and ALERT_NAMES[record.alert] == kind
