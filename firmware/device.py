@@ -15,7 +15,7 @@ from . import VERSION, storage
 from .drivers import ChipError, battery
 from .drivers.ads1292 import ELECTRODES, Ads1292
 from .drivers.ring import FrameRing
-from .link import BACKLOG_BYTES, Links
+from .link.links import BACKLOG_BYTES, Links
 from .sampler import Sampler, scales
 from .timing import Uptime
 

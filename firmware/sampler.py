@@ -9,7 +9,7 @@ from shared_dsp.records import MISSING_SAMPLES, OVERRUN, Gap
 from .drivers import ChipError
 from .drivers.ads1292 import RATE_HZ, volts_per_count
 from .drivers.ring import FRAMES, FrameRing
-from .link import Links
+from .link.links import Links
 from .pulse_sampler import PulseSampler
 from .timing import Steering, Uptime
 

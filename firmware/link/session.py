@@ -11,7 +11,7 @@ from shared_dsp.wire.frames import FRAMING_BYTES, FrameReader, encode
 from .port import Port
 
 if TYPE_CHECKING:
-    from . import Links
+    from .links import Links
 
 _STRANGER_US = const(5_000_000)  # from connecting to the first signed command
 _SILENCE_US = const(10_000_000)  # between signed commands; BlueZ keeps a crashed host connected

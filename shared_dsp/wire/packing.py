@@ -3,10 +3,22 @@
 import struct
 
 from ..arrays import const
+from ..breathing import HEIGHT_LAYOUT, Height
 from ..clock import US_PER_S
-from ..mic.records import APEX_LAYOUT, SOUND_LAYOUT, Apex, Sound
+from ..mic.records import (
+    APEX_LAYOUT,
+    BREATH_LAYOUT,
+    SEAT_LAYOUT,
+    SOUND_LAYOUT,
+    Apex,
+    Breath,
+    Seat,
+    Sound,
+)
 from ..ppg.records import PULSE_LAYOUT, Pulse
 from ..records import Angle, Beat, Contact, Gap, LinkChange
+from ..strips import STRIP_LAYOUT, Strip
+from ..urgent.records import VERDICT_LAYOUT, Verdict
 from .acknowledgement import ACKNOWLEDGEMENT_LAYOUT, Acknowledgement
 
 # Code: the record's type, and the layout of its fields after `time_us`. Stores hold these codes.
@@ -19,7 +31,12 @@ KINDS: dict = {
     6: (Sound, SOUND_LAYOUT),
     7: (Apex, APEX_LAYOUT),
     8: (Pulse, PULSE_LAYOUT),
+    9: (Verdict, VERDICT_LAYOUT),
+    10: (Strip, STRIP_LAYOUT),
+    11: (Seat, SEAT_LAYOUT),
+    12: (Breath, BREATH_LAYOUT),
     13: (Acknowledgement, ACKNOWLEDGEMENT_LAYOUT),
+    14: (Height, HEIGHT_LAYOUT),
 }
 CODES = {kind: code for code, (kind, _) in KINDS.items()}
 

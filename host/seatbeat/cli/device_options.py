@@ -45,7 +45,7 @@ Scenario = Annotated[
         "--scenario",
         metavar="NAME",
         help="What befalls the synthetic driver: steady, pause, fibrillation, slow-pulse, "
-        "fast-pulse, leads-off, leaving-seat, motion or tour.",
+        "fast-pulse, arrest, leads-off, leaving-seat, motion, seat or tour.",
     ),
 ]
 

@@ -97,6 +97,7 @@ class Store:
                 "UPDATE recordings SET duration_us = max(duration_us, ?), beats = beats + ? "
                 "WHERE id = ?",
                 (
+                    # An acknowledgement is stamped with the present, which the signal lags.
                     max((r[0] for r in records if type(r) is not Acknowledgement), default=0),
                     sum(type(record) is Beat for record in records),
                     recording,

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 from seatbeat.virtual import Hardware
-from seatbeat_firmware.link import Links
 from seatbeat_firmware.link.ble import BlePort
+from seatbeat_firmware.link.links import Links
 from seatbeat_firmware.virtual.world import World
 from shared_dsp.wire import messages
 from shared_dsp.wire.frames import FrameReader, encode

@@ -1,0 +1,154 @@
+"""The board's end of the link: one backlog, and a session on each of USB and BLE."""
+
+import json
+import os
+import struct
+
+import machine
+
+from shared_dsp.arrays import TYPE_CHECKING, const, np
+from shared_dsp.records import Contact
+from shared_dsp.wire import messages
+from shared_dsp.wire.auth import USB_KEY
+from shared_dsp.wire.settings import changed
+
+from .backlog import Backlog
+from .ble import BlePort
+from .session import Session
+from .usb import UsbPort
+
+if TYPE_CHECKING:
+    from ..device import Device
+
+BACKLOG_BYTES = 24 * 1024  # 10 minutes of every channel at up to 75 beats/min
+_SAMPLE_PERIOD_US = const(1000)
+_PREVIEW_STEP = const(8)  # samples averaged into one
+
+
+class Links:
+    """Keeps the features until a host has committed them, and serves that host.
+
+    Without a `key` nobody gets in over BLE.
+    """
+
+    def __init__(self, device: "Device", memory: tuple, key: bytes | None) -> None:
+        self._device = device
+        self.backlog = Backlog(memory)
+        self.board_id = machine.unique_id()
+        self._boot = os.urandom(8).hex()
+        self._now_us = self._lost_raw = 0
+        self._second_done = self._ended = False
+        self._sessions = [Session(self, UsbPort(), USB_KEY)]
+        self._ble = self._heart_rate = None
+        settings = device.settings
+        try:
+            self._ble = BlePort(settings["name"], settings["heart_rate_service"])
+        except OSError:
+            return  # USB still works, and `answer` tells of the radio
+        self._sessions.append(Session(self, self._ble, key))
+        if settings["heart_rate_service"]:
+            from .heart_rate import HeartRate  # takes heap only when it is on
+
+            self._heart_rate = HeartRate()
+
+    def poll(self, now_us: int) -> None:
+        self._now_us = now_us
+        for session in self._sessions:
+            session.poll(now_us)
+
+    def publish(self, records: list) -> None:
+        for record in records:
+            self.backlog.add(record)
+            if isinstance(record, Contact):
+                self._second_done = True
+            measurement = self._heart_rate and self._heart_rate.push(record)
+            if measurement and self._ble:
+                self._ble.notify_heart_rate(measurement)
+
+    def preview(self, channel: int, time_us: int, volts: np.ndarray) -> None:
+        """Offer a block of the ECG (channel 0) or the microphone (1) for the live traces."""
+        session = self.wanted(messages.WANT_PREVIEW)
+        if not session or len(volts) % _PREVIEW_STEP:  # only the last block of all is ragged
+            return
+        means = np.mean(volts.reshape((len(volts) // _PREVIEW_STEP, _PREVIEW_STEP)), axis=1)
+        low = float(np.min(means))
+        unit = (float(np.max(means)) - low) / 255 or 1.0
+        means -= low - 0.49 * unit  # rounds, whether the conversion below cuts or rounds
+        means /= unit
+        middle_us = time_us + (_PREVIEW_STEP - 1) * _SAMPLE_PERIOD_US // 2
+        head = struct.pack(
+            messages.PREVIEW_LAYOUT,
+            channel,
+            middle_us,
+            _PREVIEW_STEP * _SAMPLE_PERIOD_US,
+            low,
+            unit,
+        )
+        session.offer(messages.PREVIEW, head, np.array(means, dtype=np.uint8).tobytes())
+
+    @property
+    def wants_raw(self) -> bool:
+        return self.wanted(messages.WANT_RAW) is not None
+
+    def raw(self, time_us: int, period_ps: int, data: bytes) -> None:
+        """Offer up to 256 pairs of 24-bit counts, of the ECG and the microphone."""
+        session = self.wanted(messages.WANT_RAW)
+        head = struct.pack(messages.RAW_LAYOUT, time_us, period_ps)
+        if session and not session.offer(messages.RAW, head, data):
+            self._lost_raw += 1
+
+    def finish(self) -> None:
+        """Say that the last record has been published."""
+        self.backlog.seal()
+        self._ended = True
+
+    def close(self) -> None:
+        if self._ble:
+            self._ble.close()
+
+    # The rest is for the sessions.
+
+    def wanted(self, stream: int) -> Session | None:
+        """The session whose host takes this stream."""
+        for session in self._sessions:
+            if session.streams & stream:
+                return session
+        return None
+
+    def seal_if_due(self) -> None:
+        """Close a batch once a second. With no host to ask, batches fill up and so pack better."""
+        if self._second_done:
+            self._second_done = False
+            self.backlog.seal()
+
+    def status(self, busy: bool, bad_frames: int) -> bytes:
+        backlog = self.backlog
+        flags = (messages.ENDED if self._ended else 0) | (messages.BUSY if busy else 0)
+        head = (self._now_us, backlog.oldest, backlog.end, flags)
+        losses = (backlog.lost, self._lost_raw, bad_frames)
+        return struct.pack(messages.STATUS_LAYOUT, *(head + tuple(self._device.health()) + losses))
+
+    def answer(self, kind: int, payload: bytes) -> bytes:
+        """Carry out a signed command, and return the JSON of its reply."""
+        device = self._device
+        reply: dict = {"error": "unknown command"}
+        if kind == messages.DESCRIBE:
+            reply = {"boot": self._boot, "radio": bool(self._ble), "settings": device.settings}
+            reply.update(device.describe())
+        elif kind == messages.SELF_TEST:
+            reply = {"checks": device.self_test()}
+        elif kind == messages.CONFIGURE:
+            reply = self._configure(payload)
+        return json.dumps(reply).encode()
+
+    def _configure(self, payload: bytes) -> dict:
+        try:
+            changes = json.loads(payload)
+            if not isinstance(changes, dict):
+                raise ValueError("not an object")
+            self._device.save_settings(changed(self._device.settings, changes))
+        except ValueError as error:
+            return {"error": "bad setting: " + str(error)}
+        except OSError as error:
+            return {"error": "cannot store the settings: " + str(error)}
+        return {"settings": self._device.settings}
