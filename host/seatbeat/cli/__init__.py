@@ -14,7 +14,7 @@ from seatbeat.errors import SeatbeatError
 
 COMMANDS = (
     "demo", "flash", "scan", "board", "record", "monitor", "beats", "analyze", "apex",
-    "calibrate", "fit", "validate", "tree", "recordings", "export",
+    "calibrate", "fit", "validate", "tree", "recordings", "export", "dbc",
 )  # fmt: skip
 RECORDS_BETWEEN_COLLECTIONS = 50_000  # they hold no cycles, and come by the million
 

@@ -1,10 +1,11 @@
 """`seatbeat monitor`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from seatbeat.cli.dbc import CanId
 from seatbeat.cli.device_options import (
     DeviceArgument,
     Person,
@@ -21,6 +22,9 @@ from seatbeat.cli.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
+if TYPE_CHECKING:
+    from seatbeat.monitor.can.sender import Bus
+
 LIMIT_HELP = (
     "Set an alert limit, and keep it for this person: slow_bpm, fast_bpm, sustain_s, no_pulse_s, "
     "signal_lost_s, low_mmhg or high_mmhg. The value `default` undoes it. May be repeated."
@@ -29,6 +33,10 @@ LISTEN_HELP = "The page's IP address. Beyond loopback, as with 0.0.0.0, the page
 MQTT_HELP = (
     "Also publish to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]. "
     "The password comes from SEATBEAT_MQTT_PASSWORD."
+)
+CAN_HELP = (
+    "Also send the driver's state on a bench CAN bus, never on a vehicle's own: "
+    "socketcan:can0, slcan:PORT or another interface of python-can. `seatbeat dbc` decodes it."
 )
 
 
@@ -58,6 +66,14 @@ def command(
     seat: Annotated[
         str | None, typer.Option(metavar="NAME", help="The seat in MQTT topics: the host name.")
     ] = None,
+    can: Annotated[str | None, typer.Option(metavar="INTERFACE:CHANNEL", help=CAN_HELP)] = None,
+    can_id: CanId = None,
+    can_bitrate: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=1_000_000, metavar="N", help="Set the CAN adapter's bits a second."
+        ),
+    ] = None,
     scenario: Scenario = None,
     speed: Speed = None,
     via: Via = None,
@@ -76,14 +92,12 @@ def command(
         from seatbeat.link import LinkOptions, RecordOptions
         from seatbeat.monitor.access import Access
         from seatbeat.monitor.mqtt import Broker
-        from seatbeat.monitor.run import Outputs, monitor, prepare
+        from seatbeat.monitor.run import Outputs, live_link, monitor, prepare
 
         if mqtt is None and (mqtt_ca or seat):
             raise SeatbeatError("--seat and --mqtt-ca are for a broker; name it with --mqtt URL")
         check_outputs(report)
-        if device == "virtual":
-            scenario = scenario or "tour"
-        link = LinkOptions(via, runtime, 1.0 if speed is None else speed, scenario, options)
+        link = live_link(device, LinkOptions(via, runtime, speed, scenario, options))
         wanted = RecordOptions(seconds, person, raw, preview=not no_page, link=link)
         outputs = Outputs(
             access=None if no_page else Access.at(listen),
@@ -91,6 +105,7 @@ def command(
             broker=None if mqtt is None else Broker.at(mqtt, seat, mqtt_ca),
             as_json=as_json,
             say=complain,
+            bus=_bus(can, can_id, can_bitrate),
         )
         subject = prepare(person, model, dict(map(_limit, limit or ())))
         if limit:
@@ -103,6 +118,18 @@ def command(
         analyze(recording, model=model, report=report)
     if not as_json:
         print(f"Report: {report or f'seatbeat analyze {recording} --report drive.html'}")
+
+
+def _bus(name: str | None, identifier: str | None, bitrate: int | None) -> "Bus | None":
+    if name is not None:
+        from seatbeat.monitor.can.sender import Bus
+
+        return Bus.at(name, identifier, bitrate)
+    if identifier or bitrate:
+        raise SeatbeatError(
+            "--can-id and --can-bitrate are for a bus; name it with --can INTERFACE:CHANNEL"
+        )
+    return None
 
 
 def _limit(text: str) -> tuple[str, float | None]:

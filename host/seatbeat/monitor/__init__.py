@@ -1,1 +1,1 @@
-"""Live monitoring of a drive: its state, and the page, terminal, lines and broker that show it."""
+"""Live monitoring of a drive: its state, and a module for each outlet that shows it."""

@@ -56,6 +56,10 @@ class Bulletin:
                 self.publish({**event, "acknowledged": True})
             return event is not None
 
+    def latest(self, kind: str) -> Message | None:
+        """The newest message of a kind other than `event`."""
+        return self._latest[kind]
+
     def state(self) -> Message:
         """All that a reader who comes late needs."""
         with self._lock:

@@ -5,15 +5,16 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seatbeat.analysis.alerts import Limits
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
-from seatbeat.link import RecordOptions, record
+from seatbeat.link import LinkOptions, RecordOptions, record
 from seatbeat.link.find import DeviceName
 from seatbeat.monitor import lines
 from seatbeat.monitor.access import Access
@@ -23,6 +24,9 @@ from seatbeat.monitor.mqtt import Broker, publishing
 from seatbeat.monitor.server import serving
 from seatbeat.pressure import choose_estimator
 from seatbeat.store import Store, cuff
+
+if TYPE_CHECKING:
+    from seatbeat.monitor.can.sender import Bus
 
 TICK_S = 0.5
 
@@ -36,6 +40,13 @@ class Outputs:
     broker: Broker | None
     as_json: bool
     say: Callable[[str], None]  # for notices, which go to standard error
+    bus: "Bus | None" = None
+
+
+def live_link(device: DeviceName, link: LinkOptions) -> LinkOptions:
+    """Unless told otherwise, a virtual board runs at real speed and its driver tours the alerts."""
+    scenario = link.scenario or ("tour" if device == "virtual" else None)
+    return replace(link, speed=link.speed or 1.0, scenario=scenario)
 
 
 def prepare(person: str | None, model: Path | None, changes: Mapping[str, float | None]) -> Subject:
@@ -68,12 +79,29 @@ def monitor(
 
         if outputs.broker:
             stack.enter_context(publishing(bulletin, outputs.broker, say))
+        if outputs.bus:
+            from seatbeat.monitor.can.sender import sending  # it needs the extra
+
+            stack.enter_context(sending(bulletin, outputs.bus, say))
         url = None
         if outputs.access:
             url = stack.enter_context(serving(bulletin, outputs.access, outputs.port))
         stack.enter_context(_standard_output(bulletin, outputs.as_json, say))
-        drive = Drive(bulletin, subject, url, say)
-        stack.enter_context(_driving(drive))
+        return record_drive(bulletin, device, options, subject, say, stop, url)
+
+
+def record_drive(
+    bulletin: Bulletin,
+    device: DeviceName,
+    options: RecordOptions,
+    subject: Subject,
+    say: Callable[[str], None],
+    stop: threading.Event,
+    page_url: str | None = None,
+) -> int:
+    """Record a drive and publish it on `bulletin`. Returns its id."""
+    drive = Drive(bulletin, subject, page_url, say)
+    with _driving(drive):
         return record(device, options, drive, stop)
 
 
