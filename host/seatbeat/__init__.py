@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from seatbeat.analysis.window import Window
     from seatbeat.api import analyze, beats
     from seatbeat.files import ReadOptions
+    from seatbeat.monitor.follow import follow
 
 __all__ = [
     "Analysis", "Estimate", "Event", "Pressure", "ReadOptions", "SeatbeatError", "Window",
-    "analyze", "beats",
+    "analyze", "beats", "follow",
 ]  # fmt: skip
 
 # Loaded on first use, so that `seatbeat --help` does not wait for NumPy.
@@ -31,6 +32,7 @@ _HOMES = {
     "Window": "analysis.window",
     "analyze": "api",
     "beats": "api",
+    "follow": "monitor.follow",
 }
 
 
