@@ -8,7 +8,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions, open_file
-from seatbeat.files.options import check_choice
+from seatbeat.files.options import Signal, check_choice
 from seatbeat.recording import Recording, Source
 from seatbeat.store import Store
 
@@ -17,11 +17,16 @@ MAX_ID_DIGITS = 18
 
 
 def open_recording(
-    name: RecordingName, options: ReadOptions | None = None, source: Source | None = None
+    name: RecordingName,
+    options: ReadOptions | None = None,
+    source: Source | None = None,
+    *,
+    expected: Signal | None = None,
 ) -> Recording:
     """Open a file, or a stored recording by its id. A file that is named like an id wins.
 
     With a `source`, the beats are to be found afresh in that waveform, so stored ones are left out.
+    A file's chosen or unnamed channel holds the `source` or the `expected`, unless the user says.
     """
     check_choice("source", source, Source)
     if isinstance(name, np.integer) or (isinstance(name, str) and _is_id(name)):
@@ -30,7 +35,7 @@ def open_recording(
         with Store() as store:
             recording = store.recording(name)
     else:
-        recording = open_file(name, (options or ReadOptions()).wanting(source))
+        recording = open_file(name, (options or ReadOptions()).wanting(source or expected))
     if source is None:
         return recording
     if not recording.channels:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any, Literal
 
-from seatbeat.cli.inputs import Recordings, SourceOption, for_each
+from seatbeat.cli.inputs import Recordings, SourceOption, for_each, say_how_read
 from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.files import ReadOptions
@@ -24,7 +24,7 @@ def command(
     Example: seatbeat beats 101.hea --json
     """
     work = partial(_beats, source=source, options=options)
-    for_each(recordings, work, print_json if as_json else _show, as_json)
+    for_each(recordings, work, _print_as_json if as_json else _show, as_json)
 
 
 def _beats(name: str, source: Literal["ecg", "mic"] | None, options: ReadOptions) -> dict[str, Any]:
@@ -41,10 +41,17 @@ def _beats(name: str, source: Literal["ecg", "mic"] | None, options: ReadOptions
         "premature": [bool(beat.flags & PREMATURE) for beat in beats],
         "after_gap": [bool(beat.flags & AFTER_GAP) for beat in beats],
         "quality": [beat.quality for beat in beats],
+        "read_as": recording.read_as,
     }
 
 
+def _print_as_json(found: dict[str, Any]) -> None:
+    say_how_read(found["recording"], found["read_as"])
+    print_json(found)
+
+
 def _show(found: dict[str, Any]) -> None:
+    say_how_read(found["recording"], found["read_as"])
     times_s = found["beats_s"]
     mark = " (synthetic)" if found["synthetic"] else ""
     print(f"{printable(found['recording'])}{mark}: {len(times_s)} beats")

@@ -1,11 +1,12 @@
 """Commands that take several recordings: their arguments, and going on past a bad one."""
 
+import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, TypeVar
 
 import typer
 
-from seatbeat.cli.output import complain, print_json
+from seatbeat.cli.output import complain, print_json, printable
 from seatbeat.errors import SeatbeatError
 
 Result = TypeVar("Result")
@@ -17,6 +18,12 @@ SourceOption = Annotated[
     Literal["ecg", "mic"] | None,
     typer.Option("--source", help="Find beats in this channel alone, not in both."),
 ]
+
+
+def say_how_read(name: object, read_as: str | None) -> None:
+    """Tell how a file was understood. Call it after the work, so that a refusal stays one line."""
+    if read_as:
+        print(printable(f"{name}: read as {read_as}"), file=sys.stderr)
 
 
 def for_each(

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from seatbeat.cli.inputs import Recordings, for_each
+from seatbeat.cli.inputs import Recordings, for_each, say_how_read
 from seatbeat.cli.output import JsonFlag, check_outputs, print_json
 from seatbeat.cli.read_options import reads_recordings
 from seatbeat.cli.tree_options import (
@@ -25,6 +25,7 @@ class _Measured(NamedTuple):
     channel: str
     synthetic: bool
     beats: "Beats"
+    read_as: str | None
 
 
 @reads_recordings
@@ -51,7 +52,7 @@ def _measure(name: str, options: ReadOptions, csv: Path | None, report: Path | N
     from seatbeat.sources import open_recording
     from seatbeat.tree import measured
 
-    recording = open_recording(name, options.wanting("ppg"))
+    recording = open_recording(name, options, expected="ppg")
     channel = measured.pulse_channel(recording, options)
     try:
         beats = measured.measure(channel)
@@ -63,7 +64,7 @@ def _measure(name: str, options: ReadOptions, csv: Path | None, report: Path | N
         from seatbeat.report.tree_person import write_measured
 
         write_measured(report, recording, channel, beats, measured.typical_beat(channel))
-    return _Measured(name, channel.name, recording.synthetic, beats)
+    return _Measured(name, channel.name, recording.synthetic, beats, recording.read_as)
 
 
 def _columns(beats: "Beats") -> dict[str, list[Any]]:
@@ -74,6 +75,7 @@ def _columns(beats: "Beats") -> dict[str, list[Any]]:
 def _print_as_json(found: _Measured) -> None:
     from seatbeat.tree.summary import median
 
+    say_how_read(found.recording, found.read_as)
     columns = _columns(found.beats)
     rows = zip(*columns.values(), strict=True)
     print_json(
@@ -89,5 +91,6 @@ def _print_as_json(found: _Measured) -> None:
 def _show(found: _Measured) -> None:
     from seatbeat.tree.summary import beat_headlines
 
+    say_how_read(found.recording, found.read_as)
     mark = " (synthetic)" if found.synthetic else ""
     print_headlines(f"{found.recording}{mark}: {found.channel}", beat_headlines(found.beats))

@@ -12,17 +12,22 @@ from seatbeat.files.names import listed, plain, words
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording import Channel, ChannelKind, Floats, Recording
 
+# Other sensors of the heart's push on the body, which the microphone's methods suit.
+_VIBRATIONS = (
+    "[bsgfm]cg[xyz]?|(ballisto|seismo|gyro|force|mechano|apex|kineto)cardiogra(m|ph|phy)"
+    "|piezo|pvdf|emfi|geophone|vibration"
+)
 # Tried in order on each word of a name, so that "ECG quality" and "EMG II" are no ECG.
 _KINDS: tuple[tuple[ChannelKind, str], ...] = (
     (
         "other",
-        "eda|gsr|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
+        "eda|gsr|rsp|resp|respiration|rip|temp|temperature|spo2|sao2|co2|cvp|pap|icp"
         "|acc|accel|gyro|hr|bpm|rate|quality|status|flag|flags|marker|markers|event|events"
         "|peak|peaks|annotation|annotations|ambient|battery|off|sbp|dbp|rr",
     ),
     ("ecg", "(raw)?ecg[a-z]*|ekg|экг|electrocardiogram|elektrokardiogramm|心电图?|心電図"),
     ("other", "eeg|emg|eog"),  # after the ECG, which some amplifiers call "EEG ECG"
-    ("mic", "apw|4sr|mic|microphone|sound|audio"),
+    ("mic", "apw|4sr|mic|microphone|sound|audio|" + _VIBRATIONS),
     ("pcg", "pcg|phono|phonocardiogram"),
     ("ppg", "ppg|pleth|plethysmogram|photoplethysmogram|bvp"),
     ("pressure", "abp|art|bp|aobp|ibp|fap|rebap|pressure"),
@@ -35,8 +40,11 @@ def kind_of(name: str) -> ChannelKind | None:
     parts = words(name)
     if parts == ["v"]:  # beside another word it is a unit
         return "ecg"
+    if any(re.fullmatch(_VIBRATIONS, part) for part in parts):  # "SCG acc z" names its sensor
+        parts = [part for part in parts if part not in ("acc", "accel", "gyro")]
     for kind, known in _KINDS:
-        if any(re.fullmatch(rf"(?:{known})\d*", part) for part in parts):
+        # A number may follow, or the model of a Biopac amplifier, as in ECG100C.
+        if any(re.fullmatch(rf"(?:{known})(\d*|\d{{3}}[a-z])", part) for part in parts):
             return kind
     return None
 

@@ -35,11 +35,11 @@ ECG = ecg(250)
 @pytest.mark.parametrize(
     ("kind", "names"),
     [
-        ("ecg", "ECG0|II|MLII|EKG|aVF|V|V5|Lead I|ecg_mv|ECG LA-RA|EEG ECG|rawECG|CM5"),
-        ("mic", "APW|4SR|MIC|mic_v"),
+        ("ecg", "ECG0|II|MLII|EKG|aVF|V|V5|Lead I|ecg_mv|ECG LA-RA|EEG ECG|rawECG|CM5|ECG100C"),
+        ("mic", "APW|4SR|MIC|mic_v|BCG|scg_z|SCGz|SCG acc z|Ballistocardiogram|GCG2|piezo"),
         ("ppg", "PLETH|PPG green"),
         ("pressure", "ABP|ART|BP"),
-        ("other", "EMG II|RESP|foot GSR|HR|ECG quality|CVP|EEG Fpz-Cz"),
+        ("other", "EMG II|RESP|foot GSR|HR|ECG quality|CVP|EEG Fpz-Cz|BCG quality|acc z"),
         (None, "A2|I1|noise|value|signal_v"),
     ],
 )
