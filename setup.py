@@ -15,5 +15,7 @@ setup(
             for sub in find_namespace_packages(folder)  # folders of data alone count too
         ),
     ],
-    package_data={"": ["*.css", "*.csv", "*.html", "*.js", "*.mjs", "*.sql", "*.svg", "py.typed"]},
+    package_data={
+        "": ["*.css", "*.csv", "*.dbc", "*.html", "*.js", "*.mjs", "*.sql", "*.svg", "py.typed"]
+    },
 )

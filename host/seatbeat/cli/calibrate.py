@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from seatbeat.cli.cuff_options import CuffDevice, CuffUser
 from seatbeat.cli.device_options import DeviceArgument, Person, Runtime, Speed, Via
 from seatbeat.cli.output import JsonFlag, complain, print_json
 from seatbeat.cli.read_options import reads_recordings
@@ -51,6 +52,8 @@ def command(
     device: DeviceArgument = None,
     person: Person = None,
     cuffs: Cuffs = None,
+    cuff_device: CuffDevice = None,
+    cuff_user: CuffUser = None,
     recording: RecordingFlag = None,
     start_s: Start = None,
     log: Log = None,
@@ -75,6 +78,7 @@ def command(
     """
     from seatbeat.cli import calibrate_records, calibrate_session
     from seatbeat.link import LinkOptions
+    from seatbeat.link.cuff import open_cuff
     from seatbeat.pressure import calibration, people, readings
     from seatbeat.sources import open_recording
     from seatbeat.store import Store, cuff
@@ -84,12 +88,15 @@ def command(
         {"--list": listing, "--remove": removals, "--csv": log, "--cuff": cuffs}
         | {"--recording": recording, "--start": start_s is not None, "--send": send}
         | {"DEVICE": device, "--age or --sex": profile}
+        | {"--cuff-device": cuff_device, "--cuff-user": cuff_user is not None}
     )
     given = [readings.parse(text) for text in cuffs or ()]
     link = LinkOptions(via, runtime, speed, reading=options)
     opened = open_recording(recording, options) if recording else None
     person = person or (opened and opened.person) or None
-    live = not (recording or log or removals or send) and bool(device or cuffs or not profile)
+    live = not (recording or log or removals or send) and bool(
+        device or cuffs or cuff_device or not profile
+    )
     outcome: dict[str, Any] = {"warnings": [], "settings": None}
     with Store() as store:
         if listing:
@@ -107,9 +114,10 @@ def command(
                 store, person, opened, given, start_s or 0
             )
         elif live:
-            device, outcome["warnings"] = calibrate_session.run_session(
-                store, person, device, link, given
-            )
+            with open_cuff(cuff_device, cuff_user, person, device, link, guided=True) as source:
+                device, outcome["warnings"] = calibrate_session.run_session(
+                    store, person, device, link, given, source if cuff_device else None
+                )
         now = calibration.summarise(store, person)
         _tell(person, now, before, outcome, as_json)
         if send or device:
@@ -141,6 +149,12 @@ def _check_flags(flags: dict[str, object]) -> None:
     for alone in given & {"--list", "--remove"}:
         if others := sorted(given - {alone}):
             raise SeatbeatError(f"{alone} does not go with {others[0]}; run them one at a time")
+    if "--cuff-user" in given and "--cuff-device" not in given:
+        raise SeatbeatError("--cuff-user is for a cuff; name it with --cuff-device ble:ADDRESS")
+    if "--cuff-device" in given and (
+        others := sorted(given & {"--cuff", "--csv", "--recording", "--send"})
+    ):
+        raise SeatbeatError(f"--cuff-device is for a live session; leave out {others[0]}")
     if "--csv" in given and (others := sorted(given & {"--cuff", "--start"})):
         raise SeatbeatError(f"--csv has its own readings and times; leave out {others[0]}")
     if "--recording" in given and not given & {"--cuff", "--csv"}:

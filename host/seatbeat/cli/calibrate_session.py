@@ -3,7 +3,9 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from seatbeat.analysis.spectrum import WINDOW_S
@@ -12,6 +14,7 @@ from seatbeat.cli.narration import Narrator
 from seatbeat.cli.output import complain
 from seatbeat.errors import SeatbeatError
 from seatbeat.link import LinkOptions, RecordOptions, change_settings, record
+from seatbeat.link.cuff import Cuff
 from seatbeat.link.find import open_device
 from seatbeat.pressure import calibration, readings
 from seatbeat.progress import Progress
@@ -29,21 +32,28 @@ def run_session(
     device: str | None,
     link: LinkOptions,
     given: Sequence[Reading],
+    source: Cuff | None,
 ) -> tuple[str | None, list[str]]:
-    """Return the board, or None for a strap, and warnings. `given` readings replace the prompts."""
+    """Return the board, or None for a strap, and warnings.
+
+    Readings are typed, unless they are `given` or come from a cuff that is their `source`.
+    """
+    ask = partial(_await, source) if source else _ask
     with open_device(device, link) as found:  # fail now, and not after a reading
         device, is_strap, synthetic = device or found.name, found.is_strap, found.synthetic
+    synthetic |= bool(source and source.synthetic)
     unrecorded = Stretch(datetime.now(UTC), synthetic=synthetic)
-    taken = list(given) or [_ask("Sit at rest, and take a cuff reading", [])]
+    taken = list(given) or [ask("Sit at rest, and take a cuff reading", [])]
     case = cuff.add_case(store, person, unrecorded, taken)
     number = _rest(device, person, link, taken)
     if "continues" in store.entry(number).notes:  # that was the backlog of a broken recording
         number = _rest(device, person, link, taken)
     recording = store.recording(number)
     stretch, problem = calibration.stretch_of(recording)
+    stretch = replace(stretch, synthetic=synthetic)
     cuff.set_stretch(store, case, stretch)
     for prompt in () if given else _further_prompts(taken):
-        taken.append(_ask(prompt, taken))
+        taken.append(ask(prompt, taken))
         cuff.add_reading(store, case, taken[-1])
     warnings = [calibration.poor_signal(recording, problem)] if problem else []
     return None if is_strap else device, warnings + calibration.disagreement(taken)
@@ -70,6 +80,26 @@ def _ask(prompt: str, taken: list[Reading]) -> Reading:
             return readings.parse(line.strip())
         except SeatbeatError as error:
             complain(error)
+
+
+def _await(source: Cuff, prompt: str, taken: list[Reading]) -> Reading:
+    print(f"{prompt}. Waiting for the cuff to send it.", file=sys.stderr)
+    asked = datetime.now(UTC)
+    while True:
+        try:
+            deliveries = source.wait(asked)
+        except KeyboardInterrupt:
+            raise SeatbeatError(f"stopped before the cuff sent a reading; {_kept(taken)}") from None
+        for note in filter(None, (each.note for each in deliveries)):
+            complain(note)
+        for reading in reversed([each.reading for each in deliveries if each.reading]):
+            try:
+                readings.checked(reading.sbp, reading.dbp)
+            except SeatbeatError as error:
+                complain(error)
+            else:
+                print(f"The cuff read {reading}.", file=sys.stderr)
+                return reading
 
 
 def _rest(device: str, person: str | None, link: LinkOptions, taken: list[Reading]) -> int:

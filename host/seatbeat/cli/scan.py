@@ -16,7 +16,7 @@ def command(
     ] = 4.0,
     as_json: JsonFlag = False,
 ) -> None:
-    """List the boards on USB, and the boards and heart-rate straps in BLE range.
+    """List the boards on USB, and the boards, heart-rate straps and cuffs in BLE range.
 
     Example: seatbeat scan --seconds 10
     """
@@ -30,7 +30,10 @@ def command(
     if problem:
         complain(f"only USB was searched: {problem}")
     if not found:
-        complain("nothing was found; switch the board on, or put the strap on with wet electrodes")
+        complain(
+            "nothing was found; switch the board on, put the strap on with wet electrodes, "
+            "or take a reading with the cuff"
+        )
     elif as_json:
         for each in found:
             print_json(each._asdict())

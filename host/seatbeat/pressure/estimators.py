@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.estimate import Estimate, Pressure
@@ -39,6 +40,20 @@ def choose_estimator(
     return lambda window, span: refusal
 
 
+class CuffMark(NamedTuple):
+    """A reading that was taken `time_s` into a recording."""
+
+    time_s: float
+    sbp: float
+    dbp: float
+
+
+def cuff_marks(estimator: Estimator, duration_s: float) -> list[CuffMark]:
+    """The readings of a calibration that fall within its recording."""
+    marks = estimator.marks if isinstance(estimator, CalibratedEstimator) else []
+    return [mark for mark in marks if 0 <= mark.time_s <= duration_s]
+
+
 def as_case(stored: cuff.CuffCase) -> Case:
     stretch, pressures = stored.stretch, readings.pressures(list(stored.readings.values()))
     return Case(stretch.inputs, pressures, time_s=stretch.taken.timestamp(), dated=stretch.dated)
@@ -56,6 +71,12 @@ class CalibratedEstimator:
         self._synthetic = any(each.stretch.synthetic for each in stored)
         self._started = started
         self._start_s = (started or datetime.now(UTC)).timestamp()
+        self.marks = [
+            CuffMark((reading.logged - started).total_seconds(), reading.sbp, reading.dbp)
+            for each in stored
+            for reading in each.readings.values()
+            if started and reading.logged
+        ]
 
     def __call__(self, window: Window, span: Span) -> Estimate:
         inputs, problem = observe(window, span)

@@ -149,7 +149,7 @@ def _with_premature_beats(
 def _with_sinus_replaced(
     chance: Chance, beat_s: Floats, premature: NDArray[np.bool_], episode: Episode
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """No beats in a pause or an arrest; in fibrillation, intervals that owe nothing to each other."""
+    """No beats in a pause or an arrest; in fibrillation, intervals that owe each other nothing."""
     first, last = np.searchsorted(beat_s, (episode.start_s, episode.end_s))
     inserted_s = np.empty(0)
     if episode.kind == "fibrillation":

@@ -10,6 +10,7 @@ from typing import Any
 from dbus_fast import Message, MessageType, Variant
 from dbus_fast.aio import MessageBus
 
+from seatbeat.link.bridges.bus import private_bus
 from seatbeat.link.bridges.pacing import Event
 from seatbeat.link.bridges.peripheral import Peripheral
 
@@ -22,7 +23,13 @@ ADVERTISING_S = 0.05
 RSSI_DBM = -50
 START_TIMEOUT_S = 30
 
-_FLAGS = {0x02: "read", 0x04: "write-without-response", 0x08: "write", 0x10: "notify"}
+_FLAGS = {
+    0x02: "read",
+    0x04: "write-without-response",
+    0x08: "write",
+    0x10: "notify",
+    0x20: "indicate",
+}
 _SIGNATURES = {
     "Address": "s", "Alias": "s", "Name": "s", "UUID": "s", "UUIDs": "as", "Roles": "as",
     "Flags": "as", "Adapter": "o", "Device": "o", "Service": "o", "Powered": "b", "Paired": "b",
@@ -34,14 +41,12 @@ class Bluez:
     """One adapter, and the peripherals within its reach. It runs on one event loop."""
 
     def __init__(self, peripherals: Sequence[Peripheral], powered: bool = True) -> None:
-        self._peripherals = {
-            f"{ADAPTER_PATH}/dev_{each.address.replace(':', '_')}": each for each in peripherals
-        }
+        self._peripherals = {_path_of(each): each for each in peripherals}
         self.objects: dict[str, tuple[str, dict[str, Any]]] = {
             ADAPTER_PATH: (ADAPTER, {"Powered": powered, "Roles": ["central"]})
         }
         self._subscribed: dict[tuple[str, str], str] = {}  # by device path and UUID
-        self._discovering = False
+        self._discovering: set[str] = set()  # the clients that scan
 
     async def start(self, address: str) -> None:
         self._bus = await MessageBus(address).connect()
@@ -51,6 +56,11 @@ class Bluez:
         for path, peripheral in self._peripherals.items():
             peripheral.emit = partial(self._post, path)
         self._advertise()
+
+    def bring(self, peripheral: Peripheral) -> None:
+        """Put one more within reach, from any thread."""
+        peripheral.emit = partial(self._post, _path_of(peripheral))
+        self._peripherals = self._peripherals | {_path_of(peripheral): peripheral}
 
     async def stop(self) -> None:
         for peripheral in self._peripherals.values():
@@ -67,25 +77,37 @@ class Bluez:
             return Message.new_method_return(call, "a{oa{sa{sv}}}", [objects])
         if call.path not in self.objects:
             return Message.new_error(call, "org.freedesktop.DBus.Error.UnknownObject", "gone")
-        problem = self._carry_out(call.member or "", call.path, call.body)
+        if call.member == "ReadValue":
+            peripheral = self._peripherals[_device_of(call.path)]
+            value = getattr(peripheral, "read", bytes)(self.objects[call.path][1]["UUID"])
+            return Message.new_method_return(call, "ay", [value])
+        problem = self._carry_out(call)
         if problem:
             return Message.new_error(call, "org.bluez.Error.Failed", problem)
         return Message.new_method_return(call)
 
-    def _carry_out(self, method: str, path: str, arguments: list[Any]) -> str | None:
-        device = "/".join(path.split("/")[:5])
+    def _carry_out(self, call: Message) -> str | None:
+        method, path, arguments = call.member, call.path or "", call.body
+        device = _device_of(path)
         uuid = self.objects[path][1].get("UUID", "")
         match method:
-            case "SetDiscoveryFilter":
+            case "SetDiscoveryFilter" | "Set":  # bleak sets Trusted before it pairs
                 pass
-            case "StartDiscovery" | "StopDiscovery":
-                self._discovering = method == "StartDiscovery"
+            case "StartDiscovery":
+                self._discovering.add(call.sender or "")
+            case "StopDiscovery":
+                self._discovering.discard(call.sender or "")
+            case "Pair":
+                self._change(path, {"Paired": True})
             case "Connect":
                 return self._connect(path)
             case "Disconnect":
                 if self._disconnect(path):
                     self._peripherals[path].receive(("disconnect",))
             case "StartNotify":
+                needs_pairing = getattr(self._peripherals[device], "needs_pairing", False)
+                if needs_pairing and not self.objects[device][1]["Paired"]:
+                    return "Not paired"
                 self._subscribed[device, uuid] = path
                 self._peripherals[device].receive(("subscribe", uuid, True))
             case "WriteValue":
@@ -168,12 +190,25 @@ class Bluez:
         interface, properties = self.objects[path]
         return {interface: _variants(properties)}
 
-    def _signal(self, path: str, interface: str, name: str, signature: str, body: list) -> None:
+    def _signal(
+        self, path: str, interface: str, name: str, signature: str, body: list[Any]
+    ) -> None:
         self._bus.send(Message.new_signal(path, interface, name, signature, body))
+
+
+def _path_of(peripheral: Peripheral) -> str:
+    return f"{ADAPTER_PATH}/dev_{peripheral.address.replace(':', '_')}"
+
+
+def _device_of(path: str) -> str:
+    return "/".join(path.split("/")[:5])
 
 
 def _variants(properties: dict[str, Any]) -> dict[str, Variant]:
     return {name: Variant(_SIGNATURES[name], value) for name, value in properties.items()}
+
+
+serving: list[Bluez] = []  # like the system bus, the air is one for the whole process
 
 
 @contextmanager
@@ -184,11 +219,24 @@ def serve_bluez(address: str, bluez: Bluez) -> Iterator[None]:
     thread.start()
     try:
         asyncio.run_coroutine_threadsafe(bluez.start(address), loop).result(START_TIMEOUT_S)
+        serving.append(bluez)
         try:
             yield
         finally:
+            serving.remove(bluez)
             asyncio.run_coroutine_threadsafe(bluez.stop(), loop).result(START_TIMEOUT_S)
     finally:
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
         loop.close()
+
+
+@contextmanager
+def on_the_air(peripheral: Peripheral) -> Iterator[None]:
+    """Let bleak find a peripheral, beside any that are on the air already."""
+    if serving:
+        serving[-1].bring(peripheral)
+        yield
+    else:
+        with private_bus() as address, serve_bluez(address, Bluez([peripheral])):
+            yield
