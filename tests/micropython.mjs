@@ -17,13 +17,16 @@ for (const name of readdirSync(folder, { recursive: true })) {
   mp.FS.writeFile(`/${name}`, readFileSync(join(folder, name)));
 }
 mp.runPython(`
-import gc, json, struct, ulab
-_allocated = 0
+import gc, json, struct, time, ulab
+_allocated = _instructions = 0
 def _step():
-    global _allocated
+    global _allocated, _instructions
     before = gc.mem_alloc()
+    ticks = time.ticks_ms()
     more = step()
+    ticks = time.ticks_diff(time.ticks_ms(), ticks)
     _allocated += gc.mem_alloc() - before
+    _instructions += ticks
     return bool(more)
 `);
 const gc = mp.pyimport("gc");
@@ -40,4 +43,4 @@ if (mp.globals.get("step")) {
   for (let count = 1; step(); count++) if (count % 16 === 0) gc.collect();
 }
 const heap = liveBytes() - emptyBytes;
-console.log(JSON.stringify([heap, mp.globals.get("_allocated")]));
+console.log(JSON.stringify([heap, mp.globals.get("_allocated"), Number(mp.globals.get("_instructions"))]));

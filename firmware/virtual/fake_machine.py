@@ -2,6 +2,7 @@
 
 from .. import pins
 from . import ModelError, max30102
+from .meter import meter
 from .world import WATCHDOG_CTRL, WATCHDOG_ENABLE, World
 
 PWRON_RESET, WDT_RESET = 1, 3
@@ -66,8 +67,9 @@ class I2C:
         self._chip(address, 2 + len(data)).write(register, data)
 
     def readfrom_mem_into(self, address: int, register: int, into: bytearray) -> None:
-        self._chip(address, 3).read(register, into)
-        World.current.advance(self._byte_us * len(into))
+        with meter:
+            self._chip(address, 3).read(register, into)
+            World.current.advance(self._byte_us * len(into))
 
     def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
         data = bytearray(count)

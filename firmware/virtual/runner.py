@@ -6,6 +6,7 @@ import sys
 
 from . import Reset, fake_machine, fake_rp2, fake_system
 from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
+from .meter import meter
 from .radio import uuid_bytes
 from .world import World
 
@@ -54,7 +55,7 @@ class Runner:
         self.world.flash.files = files
         self.device: Any = None
         self.ended = False
-        self.boots = self.heap_bytes = self.allocated_bytes = 0
+        self.boots = self.heap_bytes = 0
         self._end = divmod(duration_us, 1_000_000)
         self._loop: Any = None
         self._empty_heap: int | None = None
@@ -86,13 +87,14 @@ class Runner:
             world.pending = KeyboardInterrupt()
         for event in ble:
             world.radio.central(*event)
-        before = gc.mem_alloc() - world.model_bytes if world.metering else 0  # type: ignore[attr-defined]
         until = divmod(self._now_us() + ms * 1000, 1_000_000)
-        self._pass()
-        while not self._reached(until):
+        meter.start()
+        try:
             self._pass()
-        if world.metering:
-            self.allocated_bytes += gc.mem_alloc() - world.model_bytes - before  # type: ignore[attr-defined]
+            while not self._reached(until):
+                self._pass()
+        finally:
+            meter.stop()
         events, world.radio.events = world.radio.events, []
         return world.usb.take(), events
 
@@ -130,8 +132,11 @@ class Runner:
 
     def memory(self, metering: bool) -> tuple:
         """The firmware's live heap, its code's part of it, and its allocation while `metering`."""
-        self.world.metering = metering and ON_MICROPYTHON
-        return self.heap_bytes, self._code_bytes, self.allocated_bytes
+        meter.on = metering and ON_MICROPYTHON
+        return self.heap_bytes, self._code_bytes, meter.allocated_bytes
+
+    def instructions(self) -> int:
+        return meter.instructions
 
     def weigh_heap(self) -> None:
         """Call just after a collection. The first call, before `load`, weighs the models."""

@@ -1,6 +1,5 @@
 """All that is outside the firmware: time, the processor's peripherals, the chips and the wires."""
 
-import gc
 from hashlib import sha256
 
 from shared_dsp.arrays import np
@@ -10,6 +9,7 @@ from . import ModelError, Reset
 from .ads1292 import FILTER_DELAY_US, FIRST_DRDY_US, Ads1292
 from .flash import Flash
 from .max30102 import Max30102
+from .meter import meter
 from .radio import Radio
 from .usb import Usb
 
@@ -46,7 +46,6 @@ class World:
         self.playing = False
         self.pending: BaseException | None = None  # raised in the firmware when it next sleeps
         self.flash_steps_left: int | None = None  # before the power fails
-        self.metering, self.model_bytes = False, 0  # what the models allocate
         self.heap_free = 0
         self.cold = True
         self._random = seed
@@ -93,23 +92,10 @@ class World:
         self.advance(ms * 1000)
 
     def advance(self, us: int) -> None:
-        before = gc.mem_alloc() if self.metering else 0  # type: ignore[attr-defined]
-        while us > 0 and self.running:
-            step = min(us, _LONGEST_STEP_US)
-            us -= step
-            self.ticks_us = (self.ticks_us + step) & TICKS_PERIOD - 1
-            self.us += step
-            if self.us >= 1_000_000:
-                self.seconds, self.us = self.seconds + 1, self.us - 1_000_000
-            self.ads1292.advance(step)
-            self.max30102.feed.advance(step)
-            self.radio.advance(step)
-            if self.watchdog_on:
-                self.watchdog_left_us -= step
-                if self.watchdog_left_us <= 0:
-                    self.halt()
-        if self.metering:
-            self.model_bytes += gc.mem_alloc() - before  # type: ignore[attr-defined]
+        with meter:
+            while us > 0 and self.running:
+                self._step(min(us, _LONGEST_STEP_US))
+                us -= _LONGEST_STEP_US
 
     def drive(self, pin: "int | str", level: int) -> None:
         if not self.running or self.functions.get(pin) != "out":
@@ -128,6 +114,19 @@ class World:
         """At most 32. The WebAssembly runtime has no source of its own."""
         self._random = sha256(self._random).digest()
         return sha256(b"out" + self._random).digest()[:count]
+
+    def _step(self, us: int) -> None:
+        self.ticks_us = (self.ticks_us + us) & TICKS_PERIOD - 1
+        self.us += us
+        if self.us >= 1_000_000:
+            self.seconds, self.us = self.seconds + 1, self.us - 1_000_000
+        self.ads1292.advance(us)
+        self.max30102.feed.advance(us)
+        self.radio.advance(us)
+        if self.watchdog_on:
+            self.watchdog_left_us -= us
+            if self.watchdog_left_us <= 0:
+                self.halt()
 
     def _on_frames(self, frames: np.ndarray, start: int, stop: int) -> None:
         machine = self.state_machine

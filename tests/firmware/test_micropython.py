@@ -13,10 +13,9 @@ from shared_dsp.mic.records import Sound
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import Angle, Beat, Contact, Gap
 from shared_dsp.wire import messages
+from tests.firmware.budgets import ALL, BUDGET
 from tests.firmware.long_drive import readings
 from tests.firmware.rig import Host, OpenBoard, drive, errors_ms, flashed, micropython
-
-ALL = ("ecg", "mic", "ppg")
 
 
 @pytest.fixture(scope="module")
@@ -107,10 +106,11 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
 
 def test_with_every_channel_on_the_heap_is_flat_and_within_budget():
     """Twelve minutes; `python -m tests.firmware.long_drive` does eight hours."""
-    _, heap_kib, allocated_kib_per_s = np.array(list(readings(6, 60))).T
+    heap_kib, allocated_kib_per_s, instructions = np.array(list(readings(6, 60))).T
     assert np.ptp(heap_kib) < 4 and heap_kib[-3:].min() < heap_kib[:3].max() + 0.5
-    assert 60 < heap_kib.max() <= 150
-    assert 10 < allocated_kib_per_s.mean() <= 100
+    assert 60 < heap_kib.max() <= BUDGET.heap_kib
+    assert 10 < allocated_kib_per_s.mean() <= BUDGET.allocated_kib_per_s
+    assert 5 < instructions.mean() <= BUDGET.million_instructions_per_s
 
 
 def test_leads_may_come_off_and_on_at_any_place_in_a_block(root):

@@ -156,6 +156,10 @@ class VirtualBoard:
         """Allocation is counted, at some cost in speed, until a call without `metering`."""
         return Memory(*self._call("memory", metering))
 
+    def instructions(self) -> int:
+        """Those executed while `memory` was metering, on a runtime that counts them."""
+        return int(self._call("instructions"))
+
     def _connect(self) -> Process:
         return Process(self.runtime, self._root and self._root / "lib")
 
