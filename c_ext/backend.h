@@ -4,6 +4,15 @@
 
 #include "seatbeat.h"
 
+/* GCC and Clang have vector types. Any other compiler gets plain C11, one tree at a time. */
+#ifdef __GNUC__
+#define SB_VECTOR_TYPES
+/* On Windows GCC does not align the stack for registers wider than 16 bytes. */
+#if defined(__x86_64__) && !defined(_WIN32)
+#define SB_WIDE_VECTORS
+#endif
+#endif
+
 typedef struct {
     const sb_tree *tree;
     const sb_variant *variants;

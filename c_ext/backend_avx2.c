@@ -1,7 +1,7 @@
 /* Four lanes. */
 #include "backend.h"
 
-#ifdef __x86_64__
+#ifdef SB_WIDE_VECTORS
 #define LANES 4
 #define TARGET __attribute__((target("avx2,fma")))
 #include "lanes_pulse.h"

@@ -1,7 +1,7 @@
 /* Eight lanes. */
 #include "backend.h"
 
-#ifdef __x86_64__
+#ifdef SB_WIDE_VECTORS
 #define LANES 8
 #define TARGET __attribute__((target("avx512f,avx512dq")))
 #include "lanes_pulse.h"

@@ -15,7 +15,4 @@ builder.set_source(
     sources=sorted(map(str, FOLDER.glob("*.c"))),
     depends=sorted(map(str, FOLDER.glob("*.h"))),
     include_dirs=[str(FOLDER)],
-    libraries=["m"],
-    # Nothing here names a processor: vector instructions are chosen at run time.
-    extra_compile_args=["-std=c11", "-O3", "-fno-math-errno", "-ffp-contract=fast"],
 )

@@ -1,4 +1,4 @@
-/* Real and complex arithmetic on LANES trees at once, in the vector types of GCC and Clang.
+/* Real and complex arithmetic on LANES trees at once, in vector types where there are any.
  * A backend defines LANES and TARGET before it includes this. */
 #ifndef SEATBEAT_LANES_H
 #define SEATBEAT_LANES_H
@@ -7,21 +7,44 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "seatbeat.h"
-
-#define INLINE static inline TARGET __attribute__((always_inline))
+#include "backend.h"
 
 static const double PI = 3.14159265358979323846;
 
+#ifdef SB_VECTOR_TYPES
+
+#define INLINE static inline TARGET __attribute__((always_inline))
+#define AT(x, lane) ((x)[lane])
 typedef double reals __attribute__((vector_size(8 * LANES)));
 typedef int64_t masks __attribute__((vector_size(8 * LANES))); /* what a comparison gives */
+
+INLINE reals choose(masks condition, reals yes, reals no)
+{
+    return (reals)((condition & (masks)yes) | (~condition & (masks)no));
+}
+
+#else
+
+#define INLINE static inline
+#define AT(x, lane) ((&(x))[lane])
+typedef double reals;
+typedef int masks;
+
+INLINE reals choose(masks condition, reals yes, reals no)
+{
+    return condition ? yes : no;
+}
+
+#endif
+
 typedef struct {
     reals re, im;
 } complexes;
 
 INLINE reals all(double value)
 {
-    return value - (reals){0};
+    reals zero = {0};
+    return value - zero;
 }
 
 INLINE reals from_array(const double *values)
@@ -31,23 +54,18 @@ INLINE reals from_array(const double *values)
     return x;
 }
 
-INLINE reals choose(masks condition, reals yes, reals no)
-{
-    return (reals)((condition & (masks)yes) | (~condition & (masks)no));
-}
-
 INLINE reals square_root(reals x)
 {
     for (int lane = 0; lane < LANES; lane++)
-        x[lane] = sqrt(x[lane]);
+        AT(x, lane) = sqrt(AT(x, lane));
     return x;
 }
 
 INLINE double largest(reals x)
 {
-    double most = x[0];
+    double most = AT(x, 0);
     for (int lane = 1; lane < LANES; lane++)
-        most = x[lane] > most ? x[lane] : most;
+        most = AT(x, lane) > most ? AT(x, lane) : most;
     return most;
 }
 

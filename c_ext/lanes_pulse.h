@@ -86,8 +86,8 @@ INLINE void store_indices(const complexes *a, const reals *p, reals end, int fil
     reals height = (peak.value - shoulder.value) / (peak.value - trough), hd = distortion(a);
     reals ai = choose(shoulder.time > peak.time, -height, height);
     for (int lane = 0; lane < filled; lane++)
-        indices[lane] = (sb_indices){peak.value[lane], trough[lane], hd[lane], ai[lane],
-                                     shoulder.time[lane] / SAMPLES};
+        indices[lane] = (sb_indices){AT(peak.value, lane), AT(trough, lane), AT(hd, lane),
+                                     AT(ai, lane), AT(shoulder.time, lane) / SAMPLES};
 }
 
 static TARGET void pulse_indices(const sb_complex *amplitudes, const double *search_end,
@@ -103,10 +103,10 @@ static TARGET void pulse_indices(const sb_complex *amplitudes, const double *sea
         reals end = all(0), padded[SAMPLES + 2];
         for (int lane = 0; lane < LANES; lane++) {
             size_t row = first + (lane < filled ? lane : 0);
-            end[lane] = search_end[row] * SAMPLES;
+            AT(end, lane) = search_end[row] * SAMPLES;
             for (int k = 0; k < TERMS; k++) {
-                a[k].re[lane] = amplitudes[row * TERMS + k].re;
-                a[k].im[lane] = amplitudes[row * TERMS + k].im;
+                AT(a[k].re, lane) = amplitudes[row * TERMS + k].re;
+                AT(a[k].im, lane) = amplitudes[row * TERMS + k].im;
             }
         }
         synthesise(a, cosines, padded);

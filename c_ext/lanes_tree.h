@@ -8,7 +8,6 @@
  *
  * Both functions are power series in g^2, so a segment costs multiplications, additions and one
  * division, and zero frequency is no special case. */
-#include <complex.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -204,18 +203,32 @@ INLINE wave wave_at(const sb_tree *tree, const block *b, const walls *w, double 
                   over(series_impedance(&here->line, omega), scaled(wall, here->line.compliance))};
 }
 
+INLINE sb_complex one_of(const complexes *z, int lane)
+{
+    return (sb_complex){AT(z->re, lane), AT(z->im, lane)};
+}
+
+/* C11 leaves <complex.h> optional. The larger part comes first, so that nothing cancels. */
+INLINE sb_complex principal_root(double re, double im)
+{
+    double larger = sqrt((hypot(re, im) + fabs(re)) / 2);
+    double smaller = larger > 0 ? fabs(im) / (2 * larger) : 0;
+    if (re < 0)
+        return (sb_complex){smaller, copysign(larger, im)};
+    return (sb_complex){larger, copysign(smaller, im)};
+}
+
 INLINE bool store_wave(const wave *found, int filled, const sb_response *out, size_t place)
 {
     bool finite = true;
     for (int lane = 0; lane < filled; lane++, place += out->frequencies) {
-        out->pressure[place] = (sb_complex){found->pressure.re[lane], found->pressure.im[lane]};
+        out->pressure[place] = one_of(&found->pressure, lane);
         finite &= isfinite(out->pressure[place].re + out->pressure[place].im) != 0;
         if (out->flow)
-            out->flow[place] = (sb_complex){found->flow.re[lane], found->flow.im[lane]};
+            out->flow[place] = one_of(&found->flow, lane);
         if (out->characteristic) {
-            const complexes *squared = &found->characteristic_squared;
-            double complex root = csqrt(squared->re[lane] + I * squared->im[lane]);
-            out->characteristic[place] = (sb_complex){creal(root), cimag(root)};
+            sb_complex squared = one_of(&found->characteristic_squared, lane);
+            out->characteristic[place] = principal_root(squared.re, squared.im);
         }
     }
     return finite;
@@ -224,9 +237,11 @@ INLINE bool store_wave(const wave *found, int filled, const sb_response *out, si
 static TARGET sb_status respond(sb_batch batch, const sb_response *out)
 {
     const sb_tree *tree = batch.tree;
-    node *nodes = aligned_alloc(_Alignof(node), (size_t)tree->count * sizeof *nodes);
-    if (!nodes)
+    /* Aligned by hand, since Windows has no aligned_alloc. */
+    char *memory = malloc((size_t)tree->count * sizeof(node) + sizeof(reals));
+    if (!memory)
         return SB_NO_MEMORY;
+    node *nodes = (node *)(memory + sizeof(reals) - (uintptr_t)memory % sizeof(reals));
     for (int i = 0; i < tree->count; i++) {
         nodes[i].is_leaf = true;
         if (i > 0)
@@ -247,7 +262,7 @@ static TARGET sb_status respond(sb_batch batch, const sb_response *out)
                                  first * out->frequencies + k);
         }
     }
-    free(nodes);
+    free(memory);
     return finite ? SB_OK : SB_NOT_FINITE;
 }
 
@@ -269,6 +284,6 @@ static TARGET void transit(sb_batch batch, double omega, const double *weights, 
             phase += weights[i] * square_root((square_root(squared_modulus(z)) - z.re) / 2);
         }
         for (int lane = 0; lane < filled_lanes(first, batch.count); lane++)
-            seconds[first + lane] = phase[lane] / omega;
+            seconds[first + lane] = AT(phase, lane) / omega;
     }
 }

@@ -8,7 +8,7 @@ static const double MAX_WALL_PHASE = 1; /* radians; the power series hold no fur
 
 sb_instructions sb_best_instructions(void)
 {
-#ifdef __x86_64__
+#ifdef SB_WIDE_VECTORS
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
         return SB_AVX512;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
@@ -22,7 +22,7 @@ static const sb_backend *backend_for(sb_instructions instructions)
 {
     if (instructions > sb_best_instructions())
         return NULL;
-#ifdef __x86_64__
+#ifdef SB_WIDE_VECTORS
     if (instructions == SB_AVX512)
         return &sb_avx512_backend;
     if (instructions == SB_AVX2)
