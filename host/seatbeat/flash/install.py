@@ -89,6 +89,8 @@ def _check_chip(image: repl.Image) -> None:
         raise SeatbeatError(
             f"this is a {image.machine}, and the firmware needs an RP2350; use a Pico 2 W"
         )
+    if uf2.PLUS_2.search(image.machine.encode()):
+        raise SeatbeatError(f"this is a {image.machine}, {uf2.OTHER_PINS}; use a Pico 2 W")
 
 
 def _check_image(board: repl.Repl, mpy_version: int) -> str:

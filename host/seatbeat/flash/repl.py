@@ -2,18 +2,21 @@
 
 import hashlib
 import io
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
+from serial import Serial
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.link.usb import open_port
 
 READ_TIMEOUT_S = 5
+ANSWER_TIMEOUT_S = 15  # for one answer to end, however lively the port
 CHUNK_BYTES = 1024
 
 # Runs on the board. Paths are relative to the root of its file system, where the prompt starts.
@@ -49,6 +52,29 @@ class Image(NamedTuple):
 
 def digest(content: bytes) -> bytes:
     return hashlib.sha256(content).digest()
+
+
+class _Impatient:
+    """A serial port that stops reading once an answer is overdue.
+
+    mpremote waits for silence or for its marker, and a port that chatters gives neither.
+    """
+
+    def __init__(self, port: Serial) -> None:
+        self._port = port
+        self._asked_at = time.monotonic()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._port, name)
+
+    def write(self, data: bytes) -> int | None:
+        self._asked_at = time.monotonic()
+        return self._port.write(data)
+
+    def read(self, size: int) -> bytes:
+        if time.monotonic() - self._asked_at > ANSWER_TIMEOUT_S:
+            raise TransportError("the port keeps talking, but gives no answer")
+        return self._port.read(size)
 
 
 class Repl:
@@ -107,6 +133,8 @@ def connect(port: str) -> Iterator[Repl]:
     open_port(port).close()  # mpremote hides why a port does not open
     try:
         transport = SerialTransport(port, timeout=READ_TIMEOUT_S)
+        transport.serial.write_timeout = READ_TIMEOUT_S
+        transport.serial = _Impatient(transport.serial)
         try:
             with redirect_stdout(io.StringIO()):  # where mpremote dumps what it did not expect
                 transport.enter_raw_repl(soft_reset=False)

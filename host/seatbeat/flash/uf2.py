@@ -1,6 +1,7 @@
 """Checking a MicroPython image, and handing it to the RP2350's boot ROM."""
 
 import os
+import re
 import string
 import struct
 from pathlib import Path
@@ -15,6 +16,10 @@ RP2040, ANY_RP_CHIP, RP2350_ARM, RP2350_RISC_V = 0xE48BFF56, 0xE48BFF57, 0xE48BF
 MAX_BYTES = 32 << 20  # 16 MiB of flash, at 256 bytes a block
 
 IMAGE_HINT = "download RPI_PICO2_W.uf2 from github.com/v923z/micropython-builder/releases"
+# How an image for Pimoroni's Pico Plus 2 W names its board. Its chip is an RP2350 too.
+PLUS_2 = re.compile(rb"(?i)pico[ _-]?plus[ _-]?2")
+OTHER_PINS = "whose battery and LED pins differ, so the firmware would crash on it"
+PAYLOAD = slice(32, 32 + 256)  # of a block
 INFO_FILE = "INFO_UF2.TXT"
 MOUNTS = ("media/*", "media/*/*", "run/media/*/*", "Volumes/*")
 
@@ -47,7 +52,12 @@ def _problem(image: bytes) -> str | None:
             return f"is for {chip}, not the Pico 2 W's RP2350"
         numbers.add(number)
         total = max(total, count)
-    return "is cut short" if not total or len(numbers) < total else None
+    if not total or len(numbers) < total:
+        return "is cut short"
+    blocks = (image[start : start + BLOCK.size] for start in range(0, len(image), BLOCK.size))
+    if PLUS_2.search(b"".join(block[PAYLOAD] for block in blocks)):
+        return f"is for the Pico Plus 2 W, {OTHER_PINS}"
+    return None
 
 
 def find_drive(given: Path | None) -> Path | None:

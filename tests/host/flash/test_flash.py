@@ -1,9 +1,14 @@
+import os
+import pty
 import threading
 import time
+import tty
+from contextlib import suppress
 
 import pytest
 
-from seatbeat.flash import bundle, uf2
+from seatbeat.errors import SeatbeatError
+from seatbeat.flash import bundle, install, repl, uf2
 from seatbeat.link import keys, record
 from seatbeat.synthetic import driver
 from shared_dsp.records import Beat
@@ -90,6 +95,42 @@ def test_an_image_without_ulab_is_refused_before_anything_is_written(tmp_path):
     assert not content(board.files)
 
 
+def test_a_pico_plus_2_is_refused_before_anything_is_written(tmp_path, monkeypatch):
+    plus = repl.Image("Pimoroni Pico Plus 2 (PSRAM + Wireless) with RP2350", "v1.25.0", 6)
+    monkeypatch.setattr(repl.Repl, "image", lambda _: plus)
+    monkeypatch.setattr(bundle, "build", lambda: {"a.mpy": b"M\x06"})
+    with ReplBoard(tmp_path) as board, pytest.raises(SeatbeatError, match="pins differ"):
+        install.flash(f"serial:{board.port}")
+    assert not content(board.files)
+
+
+@pytest.mark.parametrize(
+    "chatter", [b"$GPGGA,123519\r\n" * 99, b"raw REPL; CTRL-B to exit\r\n"], ids=["flood", "banner"]
+)
+def test_a_port_that_chatters_is_given_up(chatter, monkeypatch):
+    monkeypatch.setattr(repl, "ANSWER_TIMEOUT_S", 0.3)
+    talker, port = pty.openpty()
+    tty.setraw(port)
+    os.set_blocking(talker, False)
+    done = threading.Event()
+
+    def talk():
+        while not done.wait(0.002):
+            with suppress(BlockingIOError):
+                os.write(talker, chatter)
+
+    thread = threading.Thread(target=talk)
+    thread.start()
+    try:
+        with pytest.raises(SeatbeatError, match="keeps talking"), repl.connect(os.ttyname(port)):
+            pass
+    finally:
+        done.set()
+        thread.join()
+        os.close(talker)
+        os.close(port)
+
+
 def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
     drive, file = tmp_path / "RP2350", tmp_path / "image.uf2"
     file.write_bytes(image())
@@ -122,6 +163,7 @@ def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
         (image(0xC47E5767), "RP2350", "is for another chip"),
         (image()[:-512], "RP2350", "cut short"),
         (image()[:-1], "RP2350", "cut short"),
+        (image()[:1100] + b"Pimoroni Pico Plus 2" + image()[1120:], "RP2350", "Plus 2 W"),
         (b"<html>", "RP2350", "not a UF2"),
         (image(), "RPI-RP2", "not an RP2350"),
     ],
