@@ -5,9 +5,10 @@ wrong one. The right one keeps a steady delay while the heart rate varies, and t
 """
 
 import math
+from collections import namedtuple
 
 from ..arrays import const
-from ..records import FROM_ECG, PREMATURE
+from ..records import FROM_ECG, PREMATURE, Beat
 from .records import NO_PAT
 
 _SHORTEST_US = const(100_000)
@@ -20,15 +21,18 @@ _MEMORY = const(0.98)  # per five beats, so some minutes
 # Where the rate never varies, the shortest delay is the likeliest. In the unit of a track's cost.
 _COST_PER_US = const(1e-6)
 
+# One possible delay. `mean_us` and `steady` are of its last five pulses. Tracks sort by cost.
+_Track = namedtuple("_Track", ("cost", "delay_us", "mean_us", "steady"))
+
 
 class Arrival:
     """Follows each possible delay as a track, and sums how unsteady each has been."""
 
     def __init__(self) -> None:
-        self._beats: list = []
-        self._tracks: list = []  # as `_follow` gives them, the cheapest first
+        self._beats: list[int] = []
+        self._tracks: list[_Track] = []  # the cheapest first
 
-    def add(self, beats: list) -> None:
+    def add(self, beats: list[Beat]) -> None:
         # The microphone only estimates R, and its bias would read as a change of pressure.
         for beat in beats:
             if beat.source == FROM_ECG and not beat.flags & PREMATURE:
@@ -40,7 +44,7 @@ class Arrival:
         while beats and beats[0] < oldest_us:
             beats.pop(0)
 
-    def pat_100us(self, pulses_us: list) -> int:
+    def pat_100us(self, pulses_us: list[int]) -> int:
         """The mean arrival time of consecutive pulses, or NO_PAT."""
         count, beats, found, any_steady = len(pulses_us), self._beats, [], False
         self.forget(pulses_us[-1])
@@ -51,25 +55,25 @@ class Arrival:
             if delay <= _LONGEST_US:
                 delays = [pulses_us[k] - beats[first + k] for k in range(count)]
                 found.append(self._follow(delays))
-                any_steady = any_steady or found[-1][3]
+                any_steady = any_steady or found[-1].steady
         if not any_steady:
             return NO_PAT
         found.sort()
         self._tracks = found
-        _, _, mean, steady = min(found, key=lambda track: track[0] + _COST_PER_US * track[1])
-        return (mean + 50) // 100 if steady else NO_PAT
+        best = min(found, key=lambda track: track.cost + _COST_PER_US * track.delay_us)
+        return (best.mean_us + 50) // 100 if best.steady else NO_PAT
 
-    def _follow(self, delays: list) -> tuple:
-        """The cost and delay of the track that `delays` continue, their mean, and if steady."""
+    def _follow(self, delays: list[int]) -> _Track:
+        """The track that `delays` continue."""
         mean = sum(delays) // len(delays)
         # A new track starts level with the dearest, so that it must earn its place.
-        cost, centre = self._tracks[-1][0] if self._tracks else 0.0, mean
-        for old_cost, delay, _, _ in self._tracks:
-            if abs(delay - mean) < SAME_TRACK_US:
-                cost, centre = old_cost, (delay + mean) // 2
+        cost, centre = self._tracks[-1].cost if self._tracks else 0.0, mean
+        for track in self._tracks:
+            if abs(track.delay_us - mean) < SAME_TRACK_US:
+                cost, centre = track.cost, (track.delay_us + mean) // 2
                 break
         scatter = 0
         for delay in delays:
             scatter += abs(delay - centre)
         cost = _MEMORY * cost + math.log(scatter / len(delays) + _JITTER_US)
-        return cost, centre, mean, max(delays) - min(delays) < _STEADY_US
+        return _Track(cost, centre, mean, max(delays) - min(delays) < _STEADY_US)

@@ -8,9 +8,10 @@ The foot is where the tangent at the steepest rise meets the level of the valley
 from ..arrays import const, np
 from ..clock import Clock
 from ..filters import Decimator, History, lowpass
+from ..records import Beat
 from .arrival import Arrival
 from .records import Pulse
-from .shape import LONGEST_S, PULSES, Shape, level
+from .shape import LONGEST_S, PULSES, Shape, Upstroke, level
 
 _CUTOFF_HZ = const(8.0)
 _FILTER_S = const(0.3)
@@ -35,7 +36,7 @@ class Pleth:
         self._rate_hz = rate_hz / self._stride
         self._shape = Shape(self._rate_hz)
         self._arrival = Arrival()
-        self._waiting: list = []
+        self._waiting: list[tuple[list[int], tuple[int, ...]]] = []
         self._count = 0
         self._restart()
 
@@ -45,7 +46,7 @@ class Pleth:
         self._raw = History(self._batch + len(self._taps))
         self._wave = History(int((LONGEST_S + _LONGEST_RISE_S) * self._rate_hz) + 8)
         self._valley = 0
-        self._last: tuple = ()
+        self._last: Upstroke | None = None
         self._shape.restart()
 
     def push(self, samples: np.ndarray) -> None:
@@ -61,14 +62,17 @@ class Pleth:
             self._restart()
         self._origin = self._count
 
-    def describe(self, beats: list, settled_us: int, final: bool) -> list:
+    def describe(self, beats: list[Beat], settled_us: int, final: bool) -> list[Pulse]:
         """The Pulse records whose R peaks have all been given."""
         if final:
             self._scan()
         self._arrival.add(beats)
         waiting, records = self._waiting, []
-        while waiting and (final or waiting[0][0][-1] <= settled_us):
-            times_us, fields = waiting.pop(0)
+        while waiting:
+            times_us, fields = waiting[0]
+            if times_us[-1] > settled_us and not final:
+                break
+            waiting.pop(0)
             records.append(Pulse(times_us[-1], self._arrival.pat_100us(times_us), *fields))
         if beats:
             self._arrival.forget(beats[-1].time_us)
@@ -95,19 +99,15 @@ class Pleth:
                 self._rise(index)
 
     def _rise(self, peak: int) -> None:
-        """Keep the rise to `peak` if it is an upstroke, which closes the pulse before it.
-
-        An upstroke is: a sample index; its steepest point and its foot, in samples from that;
-        the samples from foot to peak; the level of the foot; and the height.
-        """
+        """Keep the rise to `peak` if it is an upstroke."""
         wave, last = self._wave, self._last
         values, start = wave.values, wave.start
         valley = max(self._valley, peak - int(_LONGEST_RISE_S * self._rate_hz))
         base = values[valley - start]
         height = values[peak - start] - base
         if last:
-            fade = (peak - last[0]) / self._rate_hz / _THRESHOLD_FADES_S
-            if height < _THRESHOLD * last[5] * (1 - fade):
+            fade = (peak - last.sample) / self._rate_hz / _THRESHOLD_FADES_S
+            if height < _THRESHOLD * last.height * (1 - fade):
                 return
         slopes = wave.view(valley, peak + 2) - wave.view(valley - 1, peak + 1)
         step = int(np.argmax(slopes))
@@ -119,10 +119,14 @@ class Pleth:
         foot = steepest - (level(wave, index, steepest) - base) / slope[step]
         at = peak - start
         rise = peak - index + _vertex(values[at - 1], values[at], values[at + 1]) - foot
-        self._last = (index, steepest, foot, rise, base, height)
+        self._take(Upstroke(index, steepest, foot, rise, base, height))
+
+    def _take(self, upstroke: Upstroke) -> None:
+        """An upstroke closes the pulse before it."""
+        last, self._last = self._last, upstroke
         if last:
             shape = self._shape
-            shape.add(wave, self._time_us(last[0], last[1]), last, self._last)
+            shape.add(self._wave, self._time_us(last.sample, last.steepest), last, upstroke)
             if len(shape.times_us) == PULSES:
                 self._waiting.append((shape.times_us, shape.take()))
 

@@ -1,6 +1,7 @@
 """The shape of five clean pulses in a row."""
 
 import math
+from collections import namedtuple
 
 from ..arrays import FLOAT, const, np
 from ..filters import History
@@ -19,6 +20,10 @@ _WORST_DRIFT = const(0.6)  # of the height
 
 _PHASE = np.arange(_POINTS, dtype=FLOAT) / _POINTS
 
+# The rise of one pulse. `steepest` and `foot` are in samples from `sample`, `rise` is the samples
+# from the foot to the peak, and `base` the level of the foot.
+Upstroke = namedtuple("Upstroke", ("sample", "steepest", "foot", "rise", "base", "height"))
+
 
 class Shape:
     """Sums pulses while they are clean; one that is not starts the count again."""
@@ -30,28 +35,30 @@ class Shape:
         self.restart()
 
     def restart(self) -> None:
-        self._before: tuple = ()
+        self._length_before = 0.0
+        self._before: Upstroke | None = None
         self._clear()
 
     def _clear(self) -> None:
-        self.times_us: list = []
+        self.times_us: list[int] = []
         self._cycle *= 0.0
         self._length = self._rise = self._height = self._late = self._drift = 0.0
 
-    def add(self, wave: History, time_us: int, this: tuple, following: tuple) -> None:
-        """Take the pulse between two upstrokes, as `Pleth` describes them."""
+    def add(self, wave: History, time_us: int, this: Upstroke, following: Upstroke) -> None:
+        """Take the pulse between two upstrokes."""
         index, steepest, foot, rise, base, height = this
-        length = following[0] - index + following[1] - steepest
-        drift = following[4] - base
-        before, self._before = self._before, (length, height, rise)
+        length = following.sample - index + following.steepest - steepest
+        drift = following.base - base
+        before, self._before = self._before, this
+        length_before, self._length_before = self._length_before, length
         if not (
             _SHORTEST_S < length / self._rate_hz < LONGEST_S
             and rise < _LONGEST_RISE * length
             and abs(drift) < _WORST_DRIFT * height
             and before
-            and _alike(length, before[0], _CYCLE_RATIO)
-            and _alike(height, before[1], _HEIGHT_RATIO)
-            and _alike(rise, before[2], _RISE_RATIO)
+            and _alike(length, length_before, _CYCLE_RATIO)
+            and _alike(height, before.height, _HEIGHT_RATIO)
+            and _alike(rise, before.rise, _RISE_RATIO)
         ):
             self._clear()
             return
@@ -72,7 +79,7 @@ class Shape:
         self._drift += drift
         self.times_us.append(time_us)
 
-    def take(self) -> tuple:
+    def take(self) -> tuple[int, ...]:
         """The fields of a Pulse after its PAT. The count starts again."""
         cycle, height = self._cycle - _PHASE * self._drift, self._height
         area = np.mean(cycle) / height
