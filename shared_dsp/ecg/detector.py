@@ -4,13 +4,16 @@ from ..arrays import const, np
 from ..clock import US_PER_S, Clock
 from ..filters import Decimator
 from ..records import AFTER_GAP, FROM_ECG, GOOD, NOISY, OFF, Beat
-from .path import Path
+from .path import Path, Peak
 from .peaks import PeakFinder
 
 _LEAST_WORKING_HZ = const(120)
 _OPENING_S = const(2)  # heard before anything is judged, to learn the signal's scale
 _BLINK_S = const(4)  # after a longer loss it may be another person, or nobody
 _PADDING_FRAMES = const(13)  # carry the last sample through the filter and the look ahead
+_PIECE = const(25)  # working samples: less than a board's block
+_EVEN_QUALITY = const(50)  # of a beat that is as likely as not
+_QUALITY_PER_ODDS = const(10)
 
 
 class Detector:
@@ -20,8 +23,8 @@ class Detector:
     """
 
     def __init__(self, clock: Clock, mains_hz: int = 50) -> None:
-        self.beats: list = []
-        self.seconds: list = []
+        self.beats: list[Beat] = []
+        self.seconds: list[tuple[int, int]] = []
         self._clock = clock
         self._mains_hz = mains_hz
         self._factor = max(1, int(clock.rate_hz // _LEAST_WORKING_HZ))
@@ -29,7 +32,7 @@ class Detector:
         self._count = self._last_us = self._resumed_us = self._lost = 0
         self._proven = 0.0  # the beats' height when sample `_lost` was lost
         self._end_us = (clock.time_us(0) // US_PER_S + 1) * US_PER_S  # of the oldest open second
-        self._states: list = []  # of the open seconds that have been searched
+        self._states: list[int] = []  # of the open seconds that have been searched
         self._restart()
 
     def push(self, samples: np.ndarray) -> None:
@@ -60,7 +63,7 @@ class Detector:
             self._open()
         if self._finder:
             for _ in range(_PADDING_FRAMES):
-                self._search(self._finder, self._finder.padding())
+                self._search(self._finder, self._finder.band.padding())
             self._give(self._path.expire(None))
         self._close(self._clock.time_us(self._count), True)
         self._restart()
@@ -68,7 +71,7 @@ class Detector:
     def _restart(self) -> None:
         self._origin = self._count  # the first sample of this stretch
         self._decimator = Decimator(self._factor, 2)  # of order 2, it has no delay
-        self._opening: list = []
+        self._opening: list[np.ndarray] = []
         self._finder: PeakFinder | None = None
         self._path = Path(self._rate_hz)
         self._flags = AFTER_GAP
@@ -80,8 +83,8 @@ class Detector:
         self._finder = finder = PeakFinder(self._rate_hz, self._mains_hz, opening, proven)
         self._plan()
         # Small pieces, or the buffers would keep the size of the opening for good.
-        for start in range(0, len(opening), 25):
-            self._search(finder, opening[start : start + 25])
+        for start in range(0, len(opening), _PIECE):
+            self._search(finder, opening[start : start + _PIECE])
         if len(samples) > len(opening):
             self._search(finder, samples[len(opening) :])
 
@@ -91,14 +94,14 @@ class Detector:
         self._due = (self._clock.index(self._due_us) - self._origin) // self._factor
 
     def _search(self, finder: PeakFinder, samples: np.ndarray) -> None:
-        finder.push(samples)
+        finder.band.push(samples)
         path, last = self._path, (self._count - self._origin) // self._factor
         while True:
             peak = finder.next_peak(self._due)
             if peak:
-                if 0 <= peak[0] < last:
+                if 0 <= peak.sample < last:
                     self._give(path.add(peak))
-            elif finder.passed and self._due <= last:
+            elif finder.band.passed and self._due <= last:
                 self._states.append(finder.state())
                 if path.waiting:
                     self._give(path.expire(self._due))
@@ -107,14 +110,16 @@ class Detector:
             else:
                 return
 
-    def _time_us(self, peak: tuple) -> int:
-        return self._clock.time_us(self._origin + peak[0] * self._factor, peak[1] * self._factor)
+    def _time_us(self, peak: Peak) -> int:
+        return self._clock.time_us(
+            self._origin + peak.sample * self._factor, peak.offset * self._factor
+        )
 
-    def _give(self, peaks: list) -> None:
+    def _give(self, peaks: list[Peak]) -> None:
         for peak in peaks:
             time_us = max(0, self._time_us(peak))
             self._close(time_us, False)
-            quality = max(0, min(100, round(50 + 10 * peak[2])))
+            quality = max(0, min(100, round(_EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds)))
             self.beats.append(Beat(time_us, FROM_ECG, self._flags, quality))
             self._flags, self._last_us = 0, time_us
 

@@ -6,7 +6,7 @@ tests/accuracy/train_beats.py writes its weights: signed bytes that count in ste
 from ..arrays import FLOAT, np
 
 
-def log_odds(features: list) -> float:
+def log_odds(features: list[float]) -> float:
     """The first tanh bounds every input, so no signal can drive the sums far from those trained."""
     hidden = np.dot(HIDDEN, np.tanh(np.array(features + [9.0], dtype=FLOAT)))  # the last is 1
     hidden *= STEP

@@ -1,79 +1,95 @@
 """Chooses among doubtful peaks by how well they continue the rhythm."""
 
 import math
+from collections import namedtuple
 
 from ..arrays import const
 
+# A possible beat: the sample nearest to R, R's offset from it in samples, and its log odds.
+Peak = namedtuple("Peak", ("sample", "offset", "odds"))
+# Peaks that could be successive beats, their log likelihood, and the sample of the last beat.
+_Run = namedtuple("_Run", ("peaks", "likelihood", "last"))
+
 _SURE = const(3.5)  # log odds past which the rhythm has no say
-_HOPELESS = const(-5)
-_REFRACTORY_S = const(0.2)
+_HOPELESS = const(-5)  # and under which no rhythm would help
+_REFRACTORY_S = const(0.2)  # no heart beats again sooner
 _PATIENCE_S = const(1.4)  # how long a doubtful peak waits for a sure one
 _RHYTHM_WEIGHT = const(0.7)  # under 1, as the waveform's odds already know the last beat's time
-_BEAT_BONUS = const(1)
+_BEAT_BONUS = const(1)  # in log odds, or the empty run would win whenever the rhythm is unsteady
+
+_FIRST_INTERVAL_S = const(0.8)
+_RECENT = const(5)  # intervals, whose median is the usual one
+# The spread of the intervals about the usual one, as a share of it:
+_FIRST_SPREAD = const(0.25)
+_LEAST_SPREAD = const(0.02)  # two samples
+_MOST_SPREAD = const(0.3)  # that one interval counts for
+_SPREAD_INTERVALS = const(10)  # over which it is a running mean
+_STRAY = const(0.1)  # the density of intervals that have nothing to do with the usual one
 
 
 class Path:
-    """Takes peaks, as (index, offset, log odds), in order, and returns those that are beats.
+    """Takes peaks in order, and returns those that are beats.
 
     A sure peak is a beat at once, and settles the likeliest run of beats that leads up to it.
     """
 
     def __init__(self, rate_hz: float) -> None:
-        self.waiting: list = []
+        self.waiting: list[Peak] = []
         self._rate_hz = rate_hz
         self._last: int | None = None
-        self._usual = round(0.8 * rate_hz)
-        self._intervals = [self._usual] * 5
-        self._spread = 0.25  # of the intervals about the usual one, as a fraction of it
+        self._usual = round(_FIRST_INTERVAL_S * rate_hz)
+        self._intervals = [self._usual] * _RECENT
+        self._spread = _FIRST_SPREAD
 
-    def add(self, peak: tuple) -> list:
-        index, _, odds = peak
-        if odds < _HOPELESS or not self._clear(self._last, index):
+    def add(self, peak: Peak) -> list[Peak]:
+        if peak.odds < _HOPELESS or not self._clear(self._last, peak.sample):
             return []
         self.waiting.append(peak)
-        if odds < _SURE:
+        if peak.odds < _SURE:
             return []
-        run = self._runs()[-1][2] if len(self.waiting) > 1 else self.waiting
+        peaks = self._runs()[-1].peaks if len(self.waiting) > 1 else self.waiting
         self.waiting = []
-        return self._follow(run)
+        return self._follow(peaks)
 
-    def expire(self, index: "int | None") -> list:
-        """Decide the peaks that have waited too long at sample `index`, or all of them."""
-        limit = 1 << 60 if index is None else index - round(_PATIENCE_S * self._rate_hz)
-        run = max(self._runs(), key=lambda run: run[0])[2]
-        self.waiting = [peak for peak in self.waiting if peak[0] >= limit]
-        return self._follow([peak for peak in run if peak[0] < limit])
+    def expire(self, sample: "int | None") -> list[Peak]:
+        """Decide the peaks that have waited too long at `sample`, or all of them."""
+        limit = 1 << 60 if sample is None else sample - round(_PATIENCE_S * self._rate_hz)
+        best = max(self._runs(), key=lambda run: run.likelihood)
+        self.waiting = [peak for peak in self.waiting if peak.sample >= limit]
+        return self._follow([peak for peak in best.peaks if peak.sample < limit])
 
-    def _runs(self) -> list:
-        """(log likelihood, last index, peaks) of the empty run and the best to each peak."""
-        runs: list = [(0.0, self._last, [])]
+    def _runs(self) -> list[_Run]:
+        """The empty run, and the best one to each waiting peak."""
+        runs = [_Run([], 0.0, self._last)]
         for peak in self.waiting:
-            index, _, odds = peak
-            best = None
-            for total, last, run in runs:
-                if self._clear(last, index):
-                    total += odds + (0 if last is None else self._likelihood(index - last))
-                    if not best or total > best[0]:
-                        best = (total, index, run + [peak])
+            best, most = None, 0.0
+            for run in runs:
+                if self._clear(run.last, peak.sample):
+                    total = run.likelihood + (peak.odds + self._likelihood(run.last, peak.sample))
+                    if not best or total > most:
+                        best, most = run, total
             if best:
-                runs.append(best)
+                runs.append(_Run(best.peaks + [peak], most, peak.sample))
         return runs
 
-    def _clear(self, last: "int | None", index: int) -> bool:
-        return last is None or index - last >= _REFRACTORY_S * self._rate_hz
+    def _clear(self, last: "int | None", sample: int) -> bool:
+        return last is None or sample - last >= _REFRACTORY_S * self._rate_hz
 
-    def _likelihood(self, interval: int) -> float:
-        """Intervals are mostly near the usual one (Student's t), else anything not too short."""
-        ratio, width = interval / self._usual, 0.02 + self._spread
-        near = 0.4 / width / (1 + ((ratio - 1) / width) ** 2 / 4) ** 2.5
-        return _BEAT_BONUS + _RHYTHM_WEIGHT * math.log(near + 0.1 * min(1, 2 * ratio) ** 3)
+    def _likelihood(self, last: "int | None", sample: int) -> float:
+        """Intervals are mostly near the usual one, else anything not under half of it."""
+        if last is None:
+            return 0.0
+        ratio, width = (sample - last) / self._usual, _LEAST_SPREAD + self._spread
+        near = 0.4 / width / (1 + ((ratio - 1) / width) ** 2 / 4) ** 2.5  # Student's t, 4 degrees
+        return _BEAT_BONUS + _RHYTHM_WEIGHT * math.log(near + _STRAY * min(1, 2 * ratio) ** 3)
 
-    def _follow(self, run: list) -> list:
-        for index, _, _ in run:
+    def _follow(self, peaks: list[Peak]) -> list[Peak]:
+        for peak in peaks:
             if self._last is not None:
-                interval = index - self._last
-                self._spread += (min(abs(interval / self._usual - 1), 0.3) - self._spread) / 10
+                interval = peak.sample - self._last
+                astray = min(abs(interval / self._usual - 1), _MOST_SPREAD)
+                self._spread += (astray - self._spread) / _SPREAD_INTERVALS
                 self._intervals = self._intervals[1:] + [interval]
-                self._usual = sorted(self._intervals)[2]
-            self._last = index
-        return run
+                self._usual = sorted(self._intervals)[_RECENT // 2]
+            self._last = peak.sample
+        return peaks

@@ -1,243 +1,145 @@
-"""Finds the peaks of the QRS band and weighs the evidence that each is a beat."""
+"""Screens the summits of the QRS band, places R in each, and weighs the odds that it is a beat."""
 
-import math
-
-from ..arrays import FLOAT, const, np
-from ..filters import ROUNDING, Fir, History, bandpass, swing
-from ..records import GOOD, NOISY, OFF
+from ..arrays import const, np
+from ..filters import ROUNDING
+from ..records import NOISY
+from .band import AHEAD, BEHIND, SECOND, Band
+from .features import Features, Summit
+from .heart import Heart
 from .network import log_odds
+from .path import Peak
+from .quality import second_state
 from .shapes import Shapes
 
-_LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
-_HIGH_HZ = const(32)
-_SPAN_S = const(0.2)
-_SECOND = const(25)  # in frames. A frame is the largest magnitude of the band in 40 ms
-_AHEAD = const(6)  # frames known after the one being judged
-_BEHIND = const(33)  # and before it
-_OUTLINE = const(10)  # frames of unfiltered signal around R,
-_OUTLINE_R = const(4)  # and which of them holds R
-_PLAIN = const(8.0)  # the log odds of a beat so like the last ones that the network is not asked
-_PROOF = const(4)  # so many clear beats show that there is a heart,
-_UNPROVEN = const(1.3)  # and until then the log odds are this much lower, more as time passes
+# In frames from a summit:
+_OWN = const(3)  # its own complex reaches this far,
+_NEAR = const(8)  # and its neighbours before it lie within this
+_ALONE = const(20)  # no beat follows another more closely in a pause
 
-# Against the height of recent beats, a second is NOISY if the rejected peaks are as high as this:
-_MOST_CLUTTER = const(0.55)
-_UNDISTURBED = const(0.97)  # unless the beats are this alike: then the peaks are tall T waves
-# After 2 s without a beat, also if the band's median or the unfiltered signal's swing is:
-_MOST_FLOOR = const(0.25)
-_MOST_SWING = const(3)
-_MOST_HUM = const(1)  # a swing within 160 ms, too long ago to be the next beat
-# An electrode lets go with a pop this high. Until a few more beats have come, less will do:
-_POP = const(2)
-_MOST_AFTER_POP = const(0.1)
+# A summit is not worth weighing under these shares of:
+_LEAST_OF_BEATS = const(0.04)  # the least recent beat, if the last was within a second
+_LEAST_OF_BEFORE = const(0.15)  # its neighbour before, whose T wave it is
+_LEAST_OF_AFTER = const(0.25)  # its neighbour after, whose P wave it is
+_LEAST_OF_FLOOR = const(1.5)  # the floor, which is this rank among the frames behind it
+_FLOOR_RANK = const(10)
+_SMALLEST = const(1e-15)  # beyond these heights a square would not fit a 32-bit float
+_LARGEST = const(1e15)
+
+# A beat is plain, and the network is not asked, if it has the usual shape and:
+_PLAIN_FROM = const(0.6)  # is within these shares of the level,
+_PLAIN_TO = const(1.6)
+_MOST_NEIGHBOUR = const(0.3)  # and its neighbours and the clutter are under this share of it
+_PLAIN_TAUGHT = const(4)  # plain beats teach little, so one in this many adds to its shape
+
+# In log odds:
+_PLAIN = const(8.0)
+_CLEAR = const(3)  # from here a beat helps to prove that there is a heart
+_UNPROVEN = const(1.3)  # taken off until then,
+_FRAMES_PER_DOUBT = const(75)  # and one more for each 3 s of silence,
+_MOST_DOUBT = const(3)  # up to this
+_REPETITION = const(2.0)  # given back for each repetition of a peak
+# In a pause, P waves must not hide asystole, nor a drop in gain look like it. So a summit under
+_FAINT = const(0.2)  # this share of the lasting level gains or loses by whether it has
+_FAINT_FIT = const(0.93)  # this correlation with the usual shape.
+_FAINT_ALIKE = const(1.5)
+_FAINT_UNLIKE = const(-2.5)
+
+_FEW_BEATS = const(3)  # with fewer, the opening was no guide to the scale
+_LOST = const(75)  # after this many frames of silence
+_LEAST_GUESS = const(0.6)  # of the highest frame around, for a rejected peak to be kept in mind
 
 
 class PeakFinder:
-    """`push` samples at 120 to 240 Hz, then take `next_peak` until there is none.
+    """`push` samples into `band`, then take `next_peak` until there is none.
 
-    `opening`, the first seconds of the same signal, only sets the scale. `proven` is the height
-    of the beats before a brief loss, or 0: with it, silence is asystole and not an empty seat.
+    `opening`, the first seconds of the same signal, only sets the scale. See `Heart` for `proven`.
     """
 
     def __init__(self, rate_hz: float, mains_hz: int, opening: np.ndarray, proven: float) -> None:
-        self._frame = frame = round(rate_hz / _SECOND)
-        self._rate_hz = rate_hz
-        taps = bandpass(rate_hz, _LOW_HZ, _HIGH_HZ, _SPAN_S)
-        self._fir = Fir(taps, len(taps) // 2 + (_AHEAD + _OUTLINE_R + 5) * frame)
-        self._band = History((_AHEAD + 6) * frame)
-        self._shapes = Shapes(self._band, 2 * frame)
-        notch = np.array([1, -2 * math.cos(2 * math.pi * mains_hz / rate_hz), 1], dtype=FLOAT)
-        self._mean = np.convolve(np.ones(frame - 2, dtype=FLOAT), notch)  # of a frame, less hum
-        self._mean /= np.sum(self._mean)
+        self.band = band = Band(rate_hz, opening)
+        self._heart = Heart(band.opening_top, band.opening_median, proven)
+        self._shapes = Shapes(band.filtered, 2 * band.frame)
+        self._features = Features(band, self._heart, self._shapes, mains_hz)
 
-        first = sorted(self._frames_of(Fir(taps).push(opening)[: len(opening) // frame * frame]))
-        self._clutter = first[len(first) // 2]  # running mean of the peaks that were no beats
-        self._frames = [self._clutter] * _BEHIND
-        self._first = -_BEHIND  # the number of the first of `_frames`
-        self._next = 0  # the frame to judge next
-        self._last = -_SECOND  # the frame of the last beat
-        self._beats = self._clear = self._popped = 0
-        self._run = (0, 0, 0)  # the last tall peak's frame, pace and count of repeats
-        self.passed = False
-        self._expect(first[-1])
-        if first[-1] < _POP * proven:
-            self._expect(proven)
-            self._beats = self._clear = 2 * _PROOF
-
-    def push(self, samples: np.ndarray) -> None:
-        band, frame = self._band, self._frame
-        start = band.end // frame * frame
-        band.append(self._fir.push(samples))
-        spent = self._next - _BEHIND - self._first
-        del self._frames[:spent]
-        self._first += spent
-        if band.end - start >= frame:
-            self._frames += self._frames_of(band.view(start, band.end // frame * frame))
-
-    def padding(self) -> np.ndarray:
-        """A frame of the last sample, to push after the end."""
-        signal = self._fir.history
-        return np.zeros(self._frame, dtype=FLOAT) + signal.view(signal.end - 1, signal.end)
-
-    def next_peak(self, index: int) -> "tuple | None":
-        """The next (sample, offset from it, log odds), searching only just past sample `index`.
-
-        `passed` then says whether the search has come that far.
-        """
-        frames, first = self._frames, self._first
-        stop = (index + self._fir.delay) // self._frame + 4 - first  # R may be 3 frames early
-        at, end = self._next - first, min(stop, len(frames) - _AHEAD)
-        peak = None
-        while at < end and not peak:
-            height = frames[at]
-            if height < frames[at + 3] or height < frames[at + 2] or height < frames[at + 1]:
-                at += 1
-                continue
-            if height > frames[at - 1] and height > frames[at - 2] and height > frames[at - 3]:
-                peak = self._weigh(at, height)
-            at += 4 if at + 4 < end else 1  # the next three are no higher
-        self._next, self.passed = first + at, at >= stop
-        return peak
+    def next_peak(self, index: int) -> "Peak | None":
+        """The next peak, searching only just past sample `index`."""
+        while at := self.band.next_summit(index):
+            summit = self._screened(at)
+            peak = summit and self._weighed(summit)
+            if peak:
+                return peak
+        return None
 
     def proven(self) -> float:
         """The height of the beats, or 0 if there may be no heart."""
-        return self._level if self._clear >= _PROOF and self._beats >= self._popped else 0.0
+        heart = self._heart
+        return heart.level if heart.is_proven() and not heart.has_popped() else 0.0
 
     def state(self) -> int:
         """The quality of the second just searched."""
-        silence, level = self._next - self._last, self._level
-        noisy = self._clutter >= _MOST_CLUTTER * level
-        if silence <= _SECOND - 3:
-            noisy &= self._shapes.typical_fit < _UNDISTURBED
-        else:
-            at, end = self._next - self._first, (self._next + _AHEAD) * self._frame
-            signal = self._fir.history.view(end - (_AHEAD + 9) * self._frame, end)
-            recent = swing(signal)
-            if not recent:
-                return OFF
-            if silence > 2 * _SECOND:
-                ranked = sorted(self._frames[at - _BEHIND : at])
-                noisy |= self._clear < _PROOF or ranked[_BEHIND // 2] > _MOST_FLOOR * level
-                noisy |= recent > _MOST_SWING * level
-                noisy |= swing(signal[: 4 * self._frame]) > _MOST_HUM * level
-                noisy |= self._beats < self._popped and ranked[-1] > _MOST_AFTER_POP * level
-        if noisy and self._clear:
-            self._clear -= 1  # after long noise the seat may be empty
-        return NOISY if noisy else GOOD
+        state = second_state(self.band, self._heart, self._shapes.typical_fit)
+        if state == NOISY:
+            self._heart.doubt()
+        return state
 
-    def _expect(self, height: float) -> None:
-        self._heights = [height] * 5  # of the last beats
-        self._level = self._least = height  # their median and their least
-        self._lasting = height  # the level over about 50 beats
-
-    def _frames_of(self, band: np.ndarray) -> list:
-        return np.max(abs(band).reshape((len(band) // self._frame, self._frame)), axis=1).tolist()
-
-    def _weigh(self, at: int, height: float) -> "tuple | None":
-        frames, shapes, number = self._frames, self._shapes, self._first + at
-        silence = number - self._last
-        if height < 0.04 * self._least and silence < _SECOND:
+    def _screened(self, at: int) -> "Summit | None":
+        """The summit, unless it is dwarfed by what lies around it."""
+        band, heart = self.band, self._heart
+        frames, signal, frame = band.frames, band.signal, band.first + at
+        height, silence = frames[at], frame - heart.last
+        if height < _LEAST_OF_BEATS * heart.least and silence < SECOND:
             return None
-        before, after = max(frames[at - 8 : at - 3]), max(frames[at + 4 : at + _AHEAD + 1])
-        index, signal = number * self._frame, self._fir.history
-        rounding = ROUNDING * abs(signal.values[index - signal.start])
-        # Beyond the two fixed bounds, a square would not fit a 32-bit float.
-        if not max(0.15 * before, 0.25 * after, rounding, 1e-15) < height < 1e15:
+        before = max(frames[at - _NEAR : at - _OWN])
+        after = max(frames[at + _OWN + 1 : at + AHEAD + 1])
+        rounding = ROUNDING * abs(signal.values[frame * band.frame - signal.start])
+        least = max(_LEAST_OF_BEFORE * before, _LEAST_OF_AFTER * after, rounding, _SMALLEST)
+        return Summit(at, height, before, after, silence) if least < height < _LARGEST else None
+
+    def _weighed(self, summit: Summit) -> "Peak | None":
+        band, heart, shapes = self.band, self._heart, self._shapes
+        at, height = summit.at, summit.height
+        if heart.beats < _FEW_BEATS and summit.silence > _LOST:
+            heart.expect(max(band.frames[at - BEHIND : at + AHEAD + 1]))
+        heart.heed_pop(height)
+        plain = self._stands_alone(summit)
+        if not plain and self._is_in_the_floor(summit):
             return None
-        if self._beats < 3 and silence > 3 * _SECOND:  # the opening was no guide
-            self._expect(max(frames[at - _BEHIND : at + _AHEAD + 1]))
-        if height > _POP * self._level:
-            self._popped = self._beats + _PROOF
-        plain = 0.6 * self._level < height < 1.6 * self._level and before < 0.3 * height > after
-        if not plain and height < 1.5 * sorted(frames[at - _BEHIND : at])[10]:
-            return None
+        index = shapes.place(band.top_of(at))
+        plain = plain and shapes.is_usual() and heart.clutter < _MOST_NEIGHBOUR * height
+        odds = _PLAIN if plain else log_odds(self._features.of(summit, index))
+        odds += self._prior(summit)
+        self._learn(summit, index, odds, plain)
+        return Peak(index - band.delay, band.crest(index), odds)
 
-        values, start = self._band.values, self._band.start
-        while abs(values[index - start]) != height:
-            index += 1
-        index = shapes.place(index)
-        left, top, right = values[index - start - 1 : index - start + 2]
-        bend = 2 * top - left - right
-        offset = _crest(left, top, right) if abs(right - left) < abs(bend) else 0.0
-
-        plain = plain and shapes.is_usual() and self._clutter < 0.3 * height
-        odds = _PLAIN if plain else log_odds(self._features(at, index, before, after, bend))
-        if self._clear < _PROOF:
-            odds += self._repetition(number, height) - _UNPROVEN - min(silence / 75, 3)
-        elif height < 0.2 * self._lasting and silence > _SECOND:
-            # In a pause, P waves must not hide asystole, nor a drop in gain look like it.
-            odds += 1.5 if shapes.fits[0] > 0.93 else -2.5
-        if odds > 3 and self._clear < 3 * _PROOF:
-            self._clear += 1
-        if odds > 0:
-            shapes.learn(index, not plain or self._beats % 4 == 0)  # plain beats teach little
-            self._count(number, height)
-        else:
-            self._clutter += (height - self._clutter) / 6
-            if silence > _SECOND and height > 0.6 * max(frames[at - 20 : at + _AHEAD + 1]):
-                shapes.guess(index)
-        return index - self._fir.delay, offset, odds
-
-    def _repetition(self, number: int, height: float) -> float:
-        """Noise makes the odd likely peak, but not one shape over and over at a steady pace."""
-        if height < 0.6 * self._level:
-            return 0.0
-        last, pace, count = self._run
-        steady = not count or abs(number - last - pace) < 0.25 * pace
-        count = min(count + 1, 4) if steady and max(self._shapes.fits) > 0.9 else 0
-        self._run = number, number - last, count
-        return 2.0 * count
-
-    def _count(self, number: int, height: float) -> None:
-        self._last = number
-        self._beats += 1
-        self._heights = self._heights[1:] + [height]
-        self._least, _, self._level, _, _ = sorted(self._heights)
-        self._lasting += (min(self._level, 2 * self._lasting or height) - self._lasting) / 50
-        self._clutter = 0.92 * min(self._clutter, self._level)
-
-    def _features(self, at: int, index: int, before: float, after: float, bend: float) -> list:
-        """The peak in frame `at`, whose R is at `index`, in numbers that ignore gain and sign."""
-        frames, shapes, frame = self._frames, self._shapes, self._frame
-        height = frames[at]
-        ranked = sorted(frames[at - _BEHIND : at + _AHEAD + 1])
-        start = index - self._fir.delay - _OUTLINE_R * frame - frame // 2
-        rows = self._fir.history.view(start, start + _OUTLINE * frame).reshape((_OUTLINE, frame))
-        means = np.dot(rows, self._mean).tolist()
-        bulge = abs(2 * means[_OUTLINE_R] - means[_OUTLINE_R - 2] - means[_OUTLINE_R + 2])
-        heights = (
-            self._level,
-            self._least,
-            self._lasting,
-            self._clutter,
-            ranked[8],  # the background, at three quantiles
-            ranked[19],
-            ranked[29],
-            max(frames[at - 14 : at - 8]),  # a QRS before would make this a T wave,
-            before,
-            after,  # and one after, a P wave
-            frames[at - 1] + frames[at + 1],  # the width
-            frames[at - 2] + frames[at - 3],
-            frames[at + 2] + frames[at + 3],
-        )
-        scale = shapes.sign / (4 * height)
+    def _stands_alone(self, summit: Summit) -> bool:
+        """A QRS is as high as the last ones, with nothing near that on either side."""
+        level, height = self._heart.level, summit.height
         return (
-            [math.log(other / height + 0.005) / 2 for other in heights]
-            + [(means[k + 1] - means[k]) * scale for k in range(_OUTLINE - 1)]
-            + [3 * fit - 2 for fit in (shapes.fits[0], max(shapes.fits), shapes.typical_fit)]
-            + [
-                shapes.shares[0],
-                math.log(bulge / (self._level + height / 200) + 0.02) / 2,
-                math.sqrt(abs(bend) / height) * self._rate_hz / 50 - 2,  # the lobe's frequency
-                (self._first + at - self._last) / (2 * _SECOND),
-            ]
+            _PLAIN_FROM * level < height < _PLAIN_TO * level
+            and summit.before < _MOST_NEIGHBOUR * height > summit.after
         )
 
+    def _is_in_the_floor(self, summit: Summit) -> bool:
+        behind = self.band.frames[summit.at - BEHIND : summit.at]
+        return summit.height < _LEAST_OF_FLOOR * sorted(behind)[_FLOOR_RANK]
 
-def _crest(left: float, top: float, right: float) -> float:
-    """Where the sinusoid through three samples peaks, from the middle one.
+    def _prior(self, summit: Summit) -> float:
+        """The log odds that come of whether there is a heart, and not of the summit's looks."""
+        heart, shapes, silence = self._heart, self._shapes, summit.silence
+        if not heart.is_proven():
+            count = heart.repetitions(self.band.first + summit.at, summit.height, shapes.is_known())
+            return _REPETITION * count - _UNPROVEN - min(silence / _FRAMES_PER_DOUBT, _MOST_DOUBT)
+        if silence > SECOND and summit.height < _FAINT * heart.lasting:
+            return _FAINT_ALIKE if shapes.fits[0] > _FAINT_FIT else _FAINT_UNLIKE
+        return 0.0
 
-    The band is narrow, so this errs by a third of what a parabola does.
-    """
-    turn = math.acos(max(-0.9, min((left + right) / (2 * top or 1), 0.999)))
-    return math.atan((right - left) / (2 * top * math.sin(turn) or 1)) / turn
+    def _learn(self, summit: Summit, index: int, odds: float, plain: bool) -> None:
+        band, heart, at, height = self.band, self._heart, summit.at, summit.height
+        if odds > 0:
+            self._shapes.learn(index, not plain or heart.beats % _PLAIN_TAUGHT == 0)
+            heart.accept(band.first + at, height, odds > _CLEAR)
+            return
+        heart.reject(height)
+        around = band.frames[at - _ALONE : at + AHEAD + 1]
+        if summit.silence > SECOND and height > _LEAST_GUESS * max(around):
+            self._shapes.guess(index)

@@ -9,6 +9,9 @@ _ALIKE = const(0.75)  # the correlation at which a peak takes a shape's R, and a
 _SURELY_ALIKE = const(0.9)
 _MEMORY = const(0.083)  # the weight of the newest beat
 _R_BEFORE_S = const(0.85)  # an opposite lobe just before the largest is R if it has this of it
+_CLEARLY_BETTER = const(0.1)  # in correlation, for the other shape to win over the usual one
+_UNMATCHED_FIT = const(0.5)  # what a beat of neither shape counts for in the typical fit
+_USUAL_SHARE = const(0.3)  # of the recent beats: bigeminy leaves the usual shape half
 _OUTGROWN = const(1.4)  # a shape is dropped when another lobe is this much larger than its R
 
 
@@ -36,7 +39,7 @@ class Shapes:
         other, other_lag = self._fit(near, 1) if usual < _SURELY_ALIKE else (0.0, 0)
         self.fits[0], self.fits[1] = usual, other
         self._matched = 0 if usual > _ALIKE else None
-        if other > _ALIKE and other > usual + 0.1:
+        if other > _ALIKE and other > usual + _CLEARLY_BETTER:
             self._matched, lag = 1, other_lag
 
         at = peak - start
@@ -60,12 +63,16 @@ class Shapes:
 
     def is_usual(self) -> bool:
         """Whether the peak last placed surely has the shape of many recent beats."""
-        return self.fits[0] > _SURELY_ALIKE and self.shares[0] > 0.3
+        return self.fits[0] > _SURELY_ALIKE and self.shares[0] > _USUAL_SHARE
+
+    def is_known(self) -> bool:
+        """Whether it surely has either shape."""
+        return max(self.fits) > _SURELY_ALIKE
 
     def learn(self, centre: int, blend: bool) -> None:
         """Count the peak last placed as a beat, and if `blend`, add it to its shape."""
         which, shares = self._matched, self.shares
-        fit = 0.5 if which is None else self.fits[which]
+        fit = _UNMATCHED_FIT if which is None else self.fits[which]
         self.typical_fit += (fit - self.typical_fit) * _MEMORY
         shares[0] *= 1 - _MEMORY
         shares[1] *= 1 - _MEMORY
@@ -98,7 +105,7 @@ class Shapes:
         outgrown = max(max(values), -min(values)) > _OUTGROWN * abs(values[half])
         self.shares[which] = 0.0 if outgrown else self.shares[which] + _MEMORY
 
-    def _fit(self, near: np.ndarray, which: int) -> tuple:
+    def _fit(self, near: np.ndarray, which: int) -> tuple[float, int]:
         """The best correlation with a shape, between samples, and its lag in whole ones."""
         if not self.shares[which]:
             return 0.0, 0

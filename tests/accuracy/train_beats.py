@@ -38,7 +38,7 @@ def labelled_peaks(judge, samples, rate_hz, beats_s):
         return judge(features)
 
     def keep(path, peak):
-        found.append((peak[0] / path._rate_hz, asked[-1] if asked else None))
+        found.append((peak.sample / path._rate_hz, asked[-1] if asked else None))
         asked.clear()
         return []
 

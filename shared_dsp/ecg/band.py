@@ -1,0 +1,105 @@
+"""The QRS band of the signal, cut into frames, and the frames that stand out of it."""
+
+import math
+
+from ..arrays import FLOAT, const, np
+from ..filters import Fir, History, bandpass
+
+_LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
+_HIGH_HZ = const(32)
+_SPAN_S = const(0.2)
+
+# A frame is the largest magnitude of the band in 40 ms. These count frames:
+SECOND = const(25)
+AHEAD = const(6)  # known after the one being judged,
+BEHIND = const(33)  # and before it
+_EARLIEST_R = const(3)  # before the frame that it is found by
+_BAND_BEHIND = const(6)  # of the band's samples, for the match of a shape
+_SIGNAL_BEHIND = const(9)  # of the unfiltered ones, for the outline of a peak
+
+
+class Band:
+    """`push` samples at 120 to 240 Hz, then take `next_summit` until there is none.
+
+    Sample k of `filtered` is centred on sample k - `delay` of `signal`. Frames are numbered from
+    the first sample, and frame n is `frames[n - first]`.
+    """
+
+    def __init__(self, rate_hz: float, opening: np.ndarray) -> None:
+        self.rate_hz = rate_hz
+        self.frame = frame = round(rate_hz / SECOND)  # in samples
+        taps = bandpass(rate_hz, _LOW_HZ, _HIGH_HZ, _SPAN_S)
+        self._fir = Fir(taps, len(taps) // 2 + (AHEAD + _SIGNAL_BEHIND) * frame)
+        self.delay = self._fir.delay
+        self.signal = self._fir.history
+        self.filtered = History((AHEAD + _BAND_BEHIND) * frame)
+
+        ranked = sorted(self._frames_of(Fir(taps).push(opening)[: len(opening) // frame * frame]))
+        self.opening_median, self.opening_top = ranked[len(ranked) // 2], ranked[-1]
+        self.frames = [self.opening_median] * BEHIND
+        self.first = -BEHIND
+        self.next = 0  # the frame to judge next
+        self.passed = False
+
+    def push(self, samples: np.ndarray) -> None:
+        filtered, frame = self.filtered, self.frame
+        start = filtered.end // frame * frame
+        filtered.append(self._fir.push(samples))
+        spent = self.next - BEHIND - self.first
+        del self.frames[:spent]
+        self.first += spent
+        if filtered.end - start >= frame:
+            self.frames += self._frames_of(filtered.view(start, filtered.end // frame * frame))
+
+    def padding(self) -> np.ndarray:
+        """A frame of the last sample, to push after the end."""
+        signal = self.signal
+        return np.zeros(self.frame, dtype=FLOAT) + signal.view(signal.end - 1, signal.end)
+
+    def next_summit(self, index: int) -> int:
+        """The place in `frames` of the next that tops three on either side, or 0 if there is none.
+
+        It searches only just past sample `index`, and `passed` says whether it has come that far.
+        """
+        frames, first = self.frames, self.first
+        stop = (index + self.delay) // self.frame + _EARLIEST_R + 1 - first
+        at, end = self.next - first, min(stop, len(frames) - AHEAD)
+        summit = 0
+        while at < end and not summit:
+            height = frames[at]
+            if height < frames[at + 3] or height < frames[at + 2] or height < frames[at + 1]:
+                at += 1
+                continue
+            if height > frames[at - 1] and height > frames[at - 2] and height > frames[at - 3]:
+                summit = at
+            at += 4 if at + 4 < end else 1  # the next three are no higher
+        self.next, self.passed = first + at, at >= stop
+        return summit
+
+    def top_of(self, at: int) -> int:
+        """The sample that gives `frames[at]` its height."""
+        values, start, height = self.filtered.values, self.filtered.start, self.frames[at]
+        index = (self.first + at) * self.frame
+        while abs(values[index - start]) != height:
+            index += 1
+        return index
+
+    def bend(self, index: int) -> float:
+        """How sharply the band turns at a sample: its second difference."""
+        values, at = self.filtered.values, index - self.filtered.start
+        return 2 * values[at] - values[at - 1] - values[at + 1]
+
+    def crest(self, index: int) -> float:
+        """Where the sinusoid through a sample and its two neighbours peaks, in samples from it.
+
+        The band is narrow, so this errs by a third of what a parabola does.
+        """
+        values, at = self.filtered.values, index - self.filtered.start
+        left, top, right = values[at - 1], values[at], values[at + 1]
+        if abs(right - left) >= abs(2 * top - left - right):
+            return 0.0  # on a slope
+        turn = math.acos(max(-0.9, min((left + right) / (2 * top or 1), 0.999)))  # sine not 0
+        return math.atan((right - left) / (2 * top * math.sin(turn) or 1)) / turn
+
+    def _frames_of(self, band: np.ndarray) -> list[float]:
+        return np.max(abs(band).reshape((len(band) // self.frame, self.frame)), axis=1).tolist()
