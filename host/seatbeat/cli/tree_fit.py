@@ -154,7 +154,7 @@ def _pulse(name: str | None, start_s: float, beat: Path | None, options: ReadOpt
     from seatbeat.sources import open_recording
     from seatbeat.tree.measured import pulse_channel, typical_pressure
 
-    recording = open_recording(name or "", options.wanting("pressure"))
+    recording = open_recording(name or "", options, expected="pressure")
     typical = typical_pressure(pulse_channel(recording, options), start_s)
     source = f"{name}, {typical.beats} beats from {typical.start_s:.0f} s"
     return _Pulse(source, typical.amplitudes, typical.period_s, recording.synthetic)

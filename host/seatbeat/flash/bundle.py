@@ -11,7 +11,7 @@ from seatbeat.errors import SeatbeatError
 
 MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
 PACKAGES = ("seatbeat_firmware", "shared_dsp")
-HOST_ONLY = ("seatbeat_firmware/virtual/", "seatbeat_firmware/wiring.py")
+HOST_ONLY = "seatbeat_firmware/virtual/"
 
 
 def build() -> dict[str, bytes]:
