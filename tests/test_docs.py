@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
-from seatbeat.cli import build_app
+from seatbeat.cli.app import build_app
 from tests.support import DATA, ROOT, need
 
 PAGES = [

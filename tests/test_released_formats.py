@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from seatbeat.apex.curve import saved_curve
-from seatbeat.pressure.people import demographics
+from seatbeat.pressure.inputs.people import demographics
 from seatbeat.store import Store, cuff
 from seatbeat_firmware import SETTINGS_FILE
 from shared_dsp.mic.records import Sound

@@ -11,11 +11,11 @@ from seatbeat.analysis.alerts import Limits
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.result import Analysis, analyze_records
 from seatbeat.analysis.span import History
-from seatbeat.features import ALL_KINDS, extract, find_beats
 from seatbeat.files import ReadOptions
-from seatbeat.pressure import choose_estimator
-from seatbeat.recording import Floats, Record, Recording, Source
-from seatbeat.sources import RecordingName, open_recording
+from seatbeat.pressure.estimators import choose_estimator
+from seatbeat.recording.features import ALL_KINDS, extract, find_beats
+from seatbeat.recording.opening import RecordingName, open_recording
+from seatbeat.recording.signals import Floats, Record, Recording, Source
 from seatbeat.store import Store
 from shared_dsp.clock import US_PER_S
 

@@ -10,14 +10,15 @@ from seatbeat.analysis.span import History
 from seatbeat.analysis.spectrum import WINDOW_S
 from seatbeat.analysis.window import measure
 from seatbeat.api import analyze_with
-from seatbeat.features import extract
-from seatbeat.link import LinkOptions, Listener, RecordOptions, record
+from seatbeat.devices import record
+from seatbeat.link import LinkOptions, Listener, RecordOptions
 from seatbeat.pressure.estimators import CalibratedEstimator
-from seatbeat.pressure.inputs import observe
-from seatbeat.recording import Recording
-from seatbeat.sources import open_recording
+from seatbeat.pressure.inputs.case import observe
+from seatbeat.recording.features import extract
+from seatbeat.recording.opening import open_recording
+from seatbeat.recording.signals import Recording
 from seatbeat.store.cuff import CuffCase, Reading, Stretch
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 
 DRIVE_S = 600
 PREMATURE_SHARE = 0.005  # a few, so that the abnormal-value test has something to find

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from seatbeat.analysis.alerts import Alerts, Limits
-from seatbeat.features import extract
 from seatbeat.files import ReadOptions, open_file
-from seatbeat.synthetic import Episode, driver
+from seatbeat.recording.features import extract
+from seatbeat.virtual.synthetic import Episode, driver
 from shared_dsp.clock import Clock
 from shared_dsp.intervals import IntervalPipeline
 from shared_dsp.pipeline import ECG, Pipeline

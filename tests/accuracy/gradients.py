@@ -12,9 +12,9 @@ import wfdb
 
 from seatbeat.analysis.span import History
 from seatbeat.analysis.spectrum import WINDOW_S, angle_spectrum, angles
-from seatbeat.features import extract
 from seatbeat.kernels.gradients import LTM_HZ, STM_HZ, gradients, slope, straight_line
-from seatbeat.recording import BeatList, Recording
+from seatbeat.recording.features import extract
+from seatbeat.recording.signals import BeatList, Recording
 from tests.support import DATA
 
 SHIFT_S = 15

@@ -14,10 +14,10 @@ from seatbeat.analysis.fluctuation import fluctuation_exponent
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
 from seatbeat.apex.examine import examine
-from seatbeat.features import extract, find_beats
-from seatbeat.recording import BeatList, Channel, Recording
-from seatbeat.synthetic import driver
-from seatbeat.synthetic.apex import WAVEFORMS, heart_sound_volts, microphone_volts
+from seatbeat.recording.features import extract, find_beats
+from seatbeat.recording.signals import BeatList, Channel, Recording
+from seatbeat.virtual.synthetic import driver
+from seatbeat.virtual.synthetic.apex import WAVEFORMS, heart_sound_volts, microphone_volts
 from shared_dsp.clock import Clock
 from shared_dsp.mic.channel import Microphone
 from shared_dsp.mic.records import NOT_FOUND, Sound

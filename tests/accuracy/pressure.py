@@ -12,10 +12,11 @@ from unittest.mock import patch
 import numpy as np
 
 from seatbeat.files import ReadOptions
-from seatbeat.pressure import beliefs, protocols
-from seatbeat.pressure.cohort import Cohort, Halves, load_cohort
 from seatbeat.pressure.models.training import Spec
-from seatbeat.pressure.scores import answered
+from seatbeat.pressure.personal import beliefs
+from seatbeat.pressure.validation import protocols
+from seatbeat.pressure.validation.cohort import Cohort, Halves, load_cohort
+from seatbeat.pressure.validation.scores import answered
 from tests.support import DATA
 
 SLOPES_MMHG = {"pat_ms": (-3, -7, -11), "ppg_late": (0, 2), "ppg_hd": (0, -1), "rate_bpm": (0, 3)}

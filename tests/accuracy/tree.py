@@ -13,7 +13,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.kernels.tree import ROOT, Parameters, Site
-from seatbeat.sources import open_recording
+from seatbeat.recording.opening import open_recording
 from seatbeat.tree import measured, population
 from seatbeat.tree.anatomy import read_anatomy
 from seatbeat.tree.cycles import PA_PER_MMHG, advanced, read_inflow, samples

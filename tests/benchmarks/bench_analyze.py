@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from tests.benchmarks.figures import Figure, on_one_core, whole_process
 from tests.support import DATA, SEATBEAT
 

@@ -16,11 +16,11 @@ from pathlib import Path
 from unittest.mock import patch
 
 from seatbeat.link import LinkOptions, RecordOptions
-from seatbeat.link.bridges.pipe import PipeDevice
 from seatbeat.monitor.access import Access
 from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.run import Outputs, monitor, prepare
 from seatbeat.store import Store
+from seatbeat.virtual.bridges.pipe import PipeDevice
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Beat
 from tests.benchmarks.figures import Figure, whole_process

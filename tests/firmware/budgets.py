@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from seatbeat.synthetic import Episode
 from seatbeat.virtual import VirtualBoard, find_runtime
+from seatbeat.virtual.synthetic import Episode
 from shared_dsp.wire import messages
 from tests.firmware.rig import Host, drive, flashed, micropython
 from tests.micropython import counting_build

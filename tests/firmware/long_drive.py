@@ -3,7 +3,7 @@
 import sys
 from itertools import cycle
 
-from seatbeat.synthetic import Episode, driver
+from seatbeat.virtual.synthetic import Episode, driver
 from tests.firmware.budgets import WARM_UP_S, bench
 
 EVENTS = ("motion", "leads-off", "fibrillation", "arrest", "pause", "leaving-seat", "fast-pulse")

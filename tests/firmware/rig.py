@@ -8,9 +8,9 @@ from seatbeat.flash import bundle
 from seatbeat.link.device import Device
 from seatbeat.link.payloads import BoardStatus, Features, RawBlock
 from seatbeat.link.session import Session
-from seatbeat.recording import Channel, Recording
-from seatbeat.synthetic import driver
+from seatbeat.recording.signals import Channel, Recording
 from seatbeat.virtual import Hardware, VirtualBoard, find_runtime
+from seatbeat.virtual.synthetic import driver
 from seatbeat_firmware.virtual.runner import Runner
 from shared_dsp.records import Beat
 from shared_dsp.wire import messages

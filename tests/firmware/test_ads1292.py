@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seatbeat.synthetic import Episode
+from seatbeat.virtual.synthetic import Episode
 from seatbeat_firmware.virtual.ads1292 import Ads1292
 from shared_dsp.records import ABSENT, AFTER_GAP, GOOD, MISSING_SAMPLES, OFF, Beat, Contact, Gap
 from shared_dsp.wire import messages

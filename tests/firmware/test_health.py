@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 from seatbeat.analysis.alerts import Alerts, Limits
-from seatbeat.synthetic import Episode
+from seatbeat.virtual.synthetic import Episode
 from shared_dsp.wire.messages import NO_BATTERY
 from tests.firmware.rig import Host, OpenBoard, drive
 

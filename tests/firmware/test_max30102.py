@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seatbeat.features import extract
+from seatbeat.recording.features import extract
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import Gap
 from tests.firmware.rig import Host, OpenBoard, drive

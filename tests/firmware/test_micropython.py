@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from seatbeat.features import extract
-from seatbeat.synthetic import Episode
+from seatbeat.recording.features import extract
 from seatbeat.virtual import Hardware, VirtualBoard, process
+from seatbeat.virtual.synthetic import Episode
 from shared_dsp.mic.records import Sound
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import Angle, Beat, Contact, Gap

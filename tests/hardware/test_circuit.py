@@ -57,7 +57,8 @@ def test_the_converter_rolls_off_as_its_data_sheet_says():
 def spice(folder, section, more, commands, shorted=()):
     """The numbers that ngspice prints for a section's resistors and capacitors."""
     lines = [
-        f"{part.name} {' '.join(map(node, part.nets))} {1e-3 if part.name in shorted else part.value}"
+        f"{part.name} {' '.join(map(node, part.nets))} "
+        f"{1e-3 if part.name in shorted else part.value}"
         for part in section.parts
         if part.name[0] in "RC"
     ]

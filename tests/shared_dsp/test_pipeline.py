@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.clock import Clock
 from shared_dsp.pipeline import Pipeline
 from shared_dsp.records import Angle, Beat, Contact

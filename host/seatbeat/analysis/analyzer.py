@@ -7,7 +7,7 @@ from seatbeat.analysis.estimate import Estimate
 from seatbeat.analysis.span import History, Span
 from seatbeat.analysis.spectrum import WINDOW_S
 from seatbeat.analysis.window import Window, measure
-from seatbeat.recording import Record
+from seatbeat.recording.signals import Record
 
 HOP_S = 30.0
 SETTLE_S = 8.0  # sound and pulse records trail the beats by at most this

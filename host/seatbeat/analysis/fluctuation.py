@@ -3,7 +3,7 @@
 import numpy as np
 
 from seatbeat.analysis.hrv import line_response
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 FLUCTUATION_SPAN_S = 90.0
 MIN_COVER = 0.85  # the share of the span that the intervals must fill

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seatbeat.analysis.span import Beats, Mask
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 MIN_INTERVALS = 3
 LF_HZ = (0.04, 0.15)

@@ -7,7 +7,7 @@ from typing import Any
 from seatbeat.analysis.alerts import Event, Limits
 from seatbeat.analysis.analyzer import Analyzer, Estimator
 from seatbeat.analysis.window import Window
-from seatbeat.recording import Record, Recording
+from seatbeat.recording.signals import Record, Recording
 
 
 @dataclass(frozen=True)

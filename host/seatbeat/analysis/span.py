@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from seatbeat.recording import Floats, Record
+from seatbeat.recording.signals import Floats, Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.lorenz import LONGEST_RR_US
 from shared_dsp.mic.records import Apex, Sound

@@ -7,7 +7,7 @@ import numpy as np
 
 from seatbeat.analysis.hrv import RESAMPLE_HZ, evenly, line_response
 from seatbeat.analysis.span import Span
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from shared_dsp.clock import US_PER_S
 from shared_dsp.lorenz import LONG_STEPS, SHORT_STEPS, STEP_US, relative_angle
 from shared_dsp.records import NO_ANGLE

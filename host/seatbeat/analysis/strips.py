@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seatbeat.analysis.alerts.events import Event
-from seatbeat.recording import Channel, Floats, Record, Recording, Source
+from seatbeat.recording.signals import Channel, Floats, Record, Recording, Source
 from shared_dsp.clock import US_PER_S
 from shared_dsp.strips import MARGIN_S, MISSING, STRIP_SAMPLES, Strip
 
@@ -125,7 +125,7 @@ class Strips:
         length = max(round(max(end_s, duration_s) * rate_hz), whole.length if whole else 0)
 
         def read(start: int, stop: int) -> Floats:
-            volts = _decoded(records, np.arange(start, stop) * (US_PER_S / rate_hz))
+            volts = _decoded(records, np.arange(start, stop, dtype=float) * (US_PER_S / rate_hz))
             if whole and start < whole.length:
                 better = whole.read(start, min(stop, whole.length))
                 np.copyto(volts[: len(better)], better, where=np.isfinite(better))

@@ -13,7 +13,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from seatbeat.home import replacing
 from seatbeat.progress import Progress
-from seatbeat.recording import Channel, Floats
+from seatbeat.recording.signals import Channel, Floats
 
 RATE_HZ = 500  # half the paper's, which is ample for 80 Hz; window lengths keep their seconds
 BLOCK_S = 10

@@ -10,7 +10,7 @@ from scipy.ndimage import correlate1d
 from scipy.signal import spectrogram, welch
 
 from seatbeat.apex.bands import RATE_HZ, TOP_HZ
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from shared_dsp.mic.boundary import MAX_BF_HZ, MIN_BF_HZ
 
 PSD_WINDOW_S, PSD_OVERLAP = 8.192, 0.9

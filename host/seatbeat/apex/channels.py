@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.features import MAX_RATE_HZ, MIN_RATE_HZ
-from seatbeat.recording import Channel, Recording
+from seatbeat.recording.features import MAX_RATE_HZ, MIN_RATE_HZ
+from seatbeat.recording.signals import Channel, Recording
 from shared_dsp.pipeline import MIC
 
 

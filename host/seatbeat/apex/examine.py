@@ -11,9 +11,9 @@ from seatbeat.apex.curve import Curve
 from seatbeat.apex.findings import Block, Examination, median_of
 from seatbeat.apex.waveform import MIN_FUNDAMENTAL, MIN_LIKENESS, classify
 from seatbeat.errors import SeatbeatError
-from seatbeat.features import extract
 from seatbeat.progress import Progress
-from seatbeat.recording import Channel, Recording
+from seatbeat.recording.features import extract
+from seatbeat.recording.signals import Channel, Recording
 from shared_dsp.clock import US_PER_S
 from shared_dsp.mic.boundary import DEFAULT_BF_CURVE, MAX_RATE_BPM, MIN_RATE_BPM, boundary_hz
 from shared_dsp.mic.records import CLAMPED, LEVEL_OF_ONE, NOT_FOUND, SHAPE_ZERO, UNSTEADY, Apex

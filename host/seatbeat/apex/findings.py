@@ -12,7 +12,7 @@ from seatbeat.apex import breakpoint
 from seatbeat.apex.bands import BLOCK_S
 from seatbeat.apex.curve import Curve
 from seatbeat.apex.waveform import MIN_LIKENESS, UNDETERMINED, Typing
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 MIN_VOTERS = 3  # so that one clear block does not speak for a long, noisy recording
 

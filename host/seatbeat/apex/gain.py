@@ -8,7 +8,7 @@ import numpy as np
 from seatbeat.apex.bands import BLOCK_S, read_evenly
 from seatbeat.apex.breakpoint import spectrum
 from seatbeat.errors import SeatbeatError
-from seatbeat.recording import Channel, Floats
+from seatbeat.recording.signals import Channel, Floats
 
 # Each band, and what the paper's figure 1d gives for it.
 BANDS = (

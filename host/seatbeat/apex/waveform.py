@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import find_peaks, get_window, resample
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 UNDETERMINED = "undetermined"
 # The PSD, STFT and correlogram patterns that fit each type. The PSD ones are all that table 1b

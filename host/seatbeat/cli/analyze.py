@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seatbeat.cli.inputs import Recordings, SourceOption, for_each
-from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table, printable
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.inputs import Recordings, SourceOption, for_each
+from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, print_table, printable
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 from seatbeat.wording import clock
@@ -59,14 +59,14 @@ def _print_as_json(analysis: "Analysis") -> None:
 
 def show(analysis: "Analysis") -> None:
     """Print the answer, then the windows and the alerts."""
-    from seatbeat.analysis import summary
+    from seatbeat.analysis import analysis_text
 
     mark = " (synthetic)" if analysis.synthetic else ""
     print(f"{printable(analysis.recording)}{mark}: {clock(analysis.duration_s)}")
-    for label, value, note in summary.headlines(analysis):
+    for label, value, note in analysis_text.headlines(analysis):
         print(f"  {label}: {value}" + (f" ({printable(note)})" if note else ""))
     print()
-    print_table(summary.WINDOW_COLUMNS, map(summary.window_row, analysis.windows))
+    print_table(analysis_text.WINDOW_COLUMNS, map(analysis_text.window_row, analysis.windows))
     if analysis.events:
         print()
-        print_table(summary.EVENT_COLUMNS, map(summary.event_row, analysis.events))
+        print_table(analysis_text.EVENT_COLUMNS, map(analysis_text.event_row, analysis.events))

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from seatbeat.cli.inputs import Recordings, for_each
-from seatbeat.cli.output import JsonFlag, check_outputs, print_json, print_table, printable
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.inputs import Recordings, for_each
+from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, print_table, printable
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 from seatbeat.wording import clock
@@ -106,7 +106,7 @@ def _examine(name: str, request: _Request) -> _Result:
     from seatbeat.apex.curve import saved_curve
     from seatbeat.apex.examine import examine
     from seatbeat.apex.gain import measure_gain
-    from seatbeat.sources import open_recording
+    from seatbeat.recording.opening import open_recording
 
     options = request.options.wanting("mic")
     recording = open_recording(name, options)
@@ -140,7 +140,7 @@ def _fit(results: list[_Result]) -> "CurveFit":
 
 
 def _send(fit: "CurveFit", device: str | None, quiet: bool) -> None:
-    from seatbeat.link import change_settings
+    from seatbeat.devices import change_settings
 
     try:
         change_settings(device, {"bf_curve": list(fit.coefficients)})
@@ -157,19 +157,23 @@ def _print_as_json(result: _Result, fit: "CurveFit | None" = None) -> None:
 
 
 def _show(result: _Result, fit: "CurveFit | None" = None) -> None:
-    from seatbeat.apex import summary
+    from seatbeat.apex import examination_text
 
     found = result.found
     mark = " (synthetic)" if found.synthetic else ""
     print(f"{printable(result.name)}{mark}: {clock(found.duration_s)}")
-    for label, value, note in summary.headlines(found):
+    for label, value, note in examination_text.headlines(found):
         print(f"  {label}: {value}" + (f" ({note})" if note else ""))
     print()
-    print_table(summary.BLOCK_COLUMNS, map(summary.block_row, found.blocks[:MAX_ROWS]))
+    print_table(
+        examination_text.BLOCK_COLUMNS, map(examination_text.block_row, found.blocks[:MAX_ROWS])
+    )
     if len(found.blocks) > MAX_ROWS:
         print(f"The first {MAX_ROWS} of {len(found.blocks)} blocks; --json gives them all.")
     if result.gain:
         print()
-        print_table(summary.GAIN_COLUMNS, map(summary.gain_row, result.gain.bands))
+        print_table(
+            examination_text.GAIN_COLUMNS, map(examination_text.gain_row, result.gain.bands)
+        )
     if fit:
-        print(f"\nKept: {summary.curve_words(fit)}")
+        print(f"\nKept: {examination_text.curve_words(fit)}")

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any, Literal
 
-from seatbeat.cli.inputs import Recordings, SourceOption, for_each, say_how_read
-from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.inputs import Recordings, SourceOption, for_each, say_how_read
+from seatbeat.cli.common.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.files import ReadOptions
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import AFTER_GAP, PREMATURE, SOURCE_NAMES
@@ -28,8 +28,8 @@ def command(
 
 
 def _beats(name: str, source: Literal["ecg", "mic"] | None, options: ReadOptions) -> dict[str, Any]:
-    from seatbeat.features import find_beats
-    from seatbeat.sources import open_recording
+    from seatbeat.recording.features import find_beats
+    from seatbeat.recording.opening import open_recording
 
     recording = open_recording(name, options, source)
     beats = find_beats(recording, source)

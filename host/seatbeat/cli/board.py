@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from seatbeat.cli.device_options import DeviceArgument, Runtime, Via
-from seatbeat.cli.output import JsonFlag, print_json, print_table
+from seatbeat.cli.common.device_options import DeviceArgument, Runtime, Via
+from seatbeat.cli.common.output import JsonFlag, print_json, print_table
 from seatbeat.errors import SeatbeatError
 
 _WORDS = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
@@ -29,18 +29,19 @@ def command(
 
     Example: seatbeat board virtual --set mains_hz=60 --set name=cab-7
     """
-    from seatbeat import link
+    from seatbeat import devices
+    from seatbeat.link import LinkOptions
 
-    options = link.LinkOptions(via, runtime)
+    options = LinkOptions(via, runtime)
     if self_test and assignments:
         raise SeatbeatError("new settings restart the board; give --set first, then --self-test")
     if self_test:
-        _show_checks(link.self_test(device, options), as_json)
+        _show_checks(devices.self_test(device, options), as_json)
     elif assignments:
         changes = dict(map(_read_assignment, assignments))
-        _show({"settings": link.change_settings(device, changes, options)}, as_json)
+        _show({"settings": devices.change_settings(device, changes, options)}, as_json)
     else:
-        description = link.describe(device, options)
+        description = devices.describe(device, options)
         _show(description, as_json)
         if description.get("fault"):
             raise SeatbeatError(f"the board cannot record: {description['fault']}")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from seatbeat.cli.device_options import Runtime, Via
-from seatbeat.cli.output import JsonFlag, check_outputs, print_json
+from seatbeat.cli.common.device_options import Runtime, Via
+from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     Example: seatbeat demo --report drive.html
     """
     from seatbeat.cli.analyze import show
-    from seatbeat.cli.narration import Narrator
+    from seatbeat.cli.common.narration import Narrator
     from seatbeat.demo import DRIVE_S, run_demo
     from seatbeat.link import LinkOptions
     from seatbeat.progress import Progress

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from seatbeat.cli.inputs import SourceOption
-from seatbeat.cli.output import JsonFlag, print_json, printable
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.inputs import SourceOption
+from seatbeat.cli.common.output import JsonFlag, print_json, printable
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
@@ -46,8 +46,8 @@ def command(
     Example: seatbeat export 1 -o drive.edf
     """
     from seatbeat import api, export
-    from seatbeat.features import find_beats
-    from seatbeat.sources import open_recording
+    from seatbeat.recording.features import find_beats
+    from seatbeat.recording.opening import open_recording
 
     kind = export.format_of(output)
     if table and kind != "csv":

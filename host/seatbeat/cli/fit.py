@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 import typer
 
 from seatbeat.cli import validate
-from seatbeat.cli.output import JsonFlag, check_outputs, print_json
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
@@ -41,11 +41,11 @@ def command(
 
     Example: seatbeat fit cohort.csv -o surface.json
     """
-    from seatbeat.pressure.cohort import load_cohort
-    from seatbeat.pressure.inputs import TARGETS
+    from seatbeat.pressure.inputs.case import TARGETS
     from seatbeat.pressure.models.saved import save_model
     from seatbeat.pressure.models.training import Spec
-    from seatbeat.pressure.validation import fit
+    from seatbeat.pressure.validation.cohort import load_cohort
+    from seatbeat.pressure.validation.study import fit
 
     if ridge is not None and (model != "surface" or not 0 <= ridge < math.inf):
         raise SeatbeatError("--ridge is for the surface alone; give it 0 or more, or leave it out")

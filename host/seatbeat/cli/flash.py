@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, print_json, printable
+from seatbeat.cli.common.output import JsonFlag, print_json, printable
 
 
 def command(

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seatbeat.cli.dbc import CanId
-from seatbeat.cli.device_options import (
+from seatbeat.cli.common.device_options import (
     DeviceArgument,
     Person,
     Raw,
@@ -17,8 +16,9 @@ from seatbeat.cli.device_options import (
     Via,
     stop_on_signals,
 )
-from seatbeat.cli.output import JsonFlag, check_outputs, complain
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.output import JsonFlag, check_outputs, complain
+from seatbeat.cli.common.read_options import reads_recordings
+from seatbeat.cli.dbc import CanId
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 

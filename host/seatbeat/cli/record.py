@@ -1,6 +1,6 @@
 """`seatbeat record`."""
 
-from seatbeat.cli.device_options import (
+from seatbeat.cli.common.device_options import (
     DeviceArgument,
     Person,
     Raw,
@@ -11,8 +11,8 @@ from seatbeat.cli.device_options import (
     Via,
     stop_on_signals,
 )
-from seatbeat.cli.output import JsonFlag, complain, print_json
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.output import JsonFlag, complain, print_json
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.files import ReadOptions
 
 
@@ -36,8 +36,9 @@ def command(
 
     Example: seatbeat record virtual --seconds 60
     """
-    from seatbeat.cli.narration import Narrator
-    from seatbeat.link import LinkOptions, RecordOptions, record
+    from seatbeat.cli.common.narration import Narrator
+    from seatbeat.devices import record
+    from seatbeat.link import LinkOptions, RecordOptions
     from seatbeat.progress import Progress
     from seatbeat.store import Store
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, print_json, print_table, printable
+from seatbeat.cli.common.output import JsonFlag, print_json, print_table, printable
 from seatbeat.errors import SeatbeatError
 from seatbeat.wording import MISSING, clock
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from seatbeat.cli.output import JsonFlag, complain, print_json, print_table
+from seatbeat.cli.common.output import JsonFlag, complain, print_json, print_table
 from seatbeat.errors import SeatbeatError
 
 MAX_SECONDS = 600
@@ -20,7 +20,7 @@ def command(
 
     Example: seatbeat scan --seconds 10
     """
-    from seatbeat.link.find import scan
+    from seatbeat.devices.find import scan
 
     if not 0 < seconds <= MAX_SECONDS:
         raise SeatbeatError(f"--seconds must be above 0 and at most {MAX_SECONDS}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seatbeat.cli.output import (
+from seatbeat.cli.common.output import (
     JsonFlag,
     check_outputs,
     complain,
@@ -14,13 +14,13 @@ from seatbeat.cli.output import (
     print_table,
     printable,
 )
-from seatbeat.cli.read_options import reads_recordings
+from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
 if TYPE_CHECKING:
-    from seatbeat.pressure.cohort import Cohort
-    from seatbeat.pressure.validation import Validation
+    from seatbeat.pressure.validation.cohort import Cohort
+    from seatbeat.pressure.validation.study import Validation
 
 CohortArgument = Annotated[
     Path,
@@ -64,13 +64,13 @@ def command(
     Example: seatbeat validate cohort.csv --protocol personal --report validation.html
     """
     from seatbeat.export import write_csv
-    from seatbeat.pressure import summary
-    from seatbeat.pressure.cohort import load_cohort
-    from seatbeat.pressure.inputs import TARGETS
+    from seatbeat.pressure.inputs.case import TARGETS
     from seatbeat.pressure.models import lstm
     from seatbeat.pressure.models.training import FEATURE_SETS, MODELS, Spec
-    from seatbeat.pressure.protocols import PROTOCOLS
-    from seatbeat.pressure.validation import validate
+    from seatbeat.pressure.validation import study_text
+    from seatbeat.pressure.validation.cohort import load_cohort
+    from seatbeat.pressure.validation.protocols import PROTOCOLS
+    from seatbeat.pressure.validation.study import validate
 
     names = _chosen("--protocol", protocols or ["population", "personal"], PROTOCOLS)
     kinds = _chosen("--model", models or ["default"], MODELS)
@@ -91,7 +91,9 @@ def command(
     else:
         show(validation)
     if predictions:
-        write_csv(predictions, summary.PREDICTION_COLUMNS, summary.prediction_rows(validation))
+        write_csv(
+            predictions, study_text.PREDICTION_COLUMNS, study_text.prediction_rows(validation)
+        )
     if report:
         write_report(report, cohort_path, validation, as_json)
 
@@ -112,21 +114,21 @@ def name_problems(cohort: "Cohort") -> None:
 
 
 def show(validation: "Validation") -> None:
-    from seatbeat.pressure import summary
+    from seatbeat.pressure.validation import study_text
 
     if validation.cohort.synthetic:
         print("Synthetic data: this is no evidence of accuracy.\n")
-    for protocol, results in summary.by_protocol(validation).items():
-        print(summary.heading(protocol))
-        for result in summary.leading(results):
-            print(f"  {printable(summary.sentence(result))}")
+    for protocol, results in study_text.by_protocol(validation).items():
+        print(study_text.heading(protocol))
+        for result in study_text.leading(results):
+            print(f"  {printable(study_text.sentence(result))}")
         print()
-        for header, rows in summary.tables(results):
+        for header, rows in study_text.tables(results):
             print_table(header, rows)
             print()
         for (of, target), comparison in validation.comparisons.items():
             if of == protocol:
-                print(*summary.comparison_lines(target, comparison), "", sep="\n")
+                print(*study_text.comparison_lines(target, comparison), "", sep="\n")
 
 
 def write_report(path: Path, cohort_path: Path, validation: "Validation", quiet: bool) -> None:

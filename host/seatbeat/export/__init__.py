@@ -12,7 +12,7 @@ from seatbeat.export.text import (
     write_samples,
     write_windows,
 )
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 from shared_dsp.records import Beat
 
 __all__ = [

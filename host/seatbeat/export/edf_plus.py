@@ -18,7 +18,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.export import signals
 from seatbeat.files import edf as ours
 from seatbeat.home import replacing
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import AFTER_GAP, PREMATURE, Beat
 

@@ -13,7 +13,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files.channels import kind_of
 from seatbeat.files.names import plain, without_unit
 from seatbeat.progress import Progress
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 from shared_dsp.records import AFTER_GAP, Beat
 
 BLOCK_SAMPLES = 1 << 18

@@ -18,7 +18,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.export import signals
 from seatbeat.files.wfdb_record import GAP_SYMBOL, UNREADABLE
 from seatbeat.home import replacing
-from seatbeat.recording import Channel, Recording
+from seatbeat.recording.signals import Channel, Recording
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import PREMATURE, Beat
 

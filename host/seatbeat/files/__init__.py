@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from seatbeat.files.options import ReadOptions
 
 if TYPE_CHECKING:
-    from seatbeat.recording import Recording
+    from seatbeat.recording.signals import Recording
 
 __all__ = ["ReadOptions", "open_file"]
 

@@ -10,7 +10,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files.limits import check_waveform
 from seatbeat.files.names import listed, plain, words
 from seatbeat.files.options import ReadOptions
-from seatbeat.recording import Channel, ChannelKind, Floats, Recording
+from seatbeat.recording.signals import Channel, ChannelKind, Floats, Recording
 
 # Other sensors of the heart's push on the body, which the microphone's methods suit.
 _VIBRATIONS = (

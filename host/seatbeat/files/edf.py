@@ -21,7 +21,7 @@ from seatbeat.files import intervals, limits
 from seatbeat.files.channels import Blocks, recording_of
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.runs import Runs
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 
 # What our own files say in their header and annotations.
 EQUIPMENT = "seatbeat"

@@ -9,7 +9,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files import limits
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.text import SNIFF_BYTES, first_bytes, naming, open_text
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 
 _EDF_MAGIC = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", re.DOTALL)
 _SOUND_MAGIC = re.compile(rb"(RIFF|RIFX|RF64)....WAVE|fLaC", re.DOTALL)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import limits
 from seatbeat.files.names import TICKS_PER_S
-from seatbeat.recording import BeatList, Floats, Recording
+from seatbeat.recording.signals import BeatList, Floats, Recording
 
 Flags = NDArray[np.bool_]
 

@@ -12,7 +12,7 @@ from seatbeat.files import dates, intervals, limits
 from seatbeat.files.names import shown
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.text import open_text
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 
 RR_MODE = "238"  # the `Interval` of a beat-to-beat recording; any other is seconds per heart rate
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 
 @dataclass(frozen=True)

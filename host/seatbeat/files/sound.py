@@ -11,7 +11,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files.channels import recording_of
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.text import first_bytes
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 
 _UNSTATED_SIZES = (0, 0x7FFFFFFF, 0xFFFFFFFF)  # as left by a recorder that writes to a pipe
 

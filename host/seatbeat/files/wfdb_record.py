@@ -14,7 +14,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files import intervals, limits, sound
 from seatbeat.files.channels import Blocks, recording_of
 from seatbeat.files.options import ReadOptions
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 
 BLOCK_SAMPLES = 1 << 20  # of all signals together, which wfdb decodes to get at one
 _BYTES_PER_SAMPLE = {

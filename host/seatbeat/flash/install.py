@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from seatbeat.devices.find import usb_port
 from seatbeat.errors import SeatbeatError
 from seatbeat.flash import bundle, repl, uf2
 from seatbeat.home import home, replacing
 from seatbeat.link import keys
-from seatbeat.link.find import usb_port
 from seatbeat.progress import Progress
 from seatbeat_firmware import SETTINGS_FILE
 from shared_dsp.wire.auth import KEY_BYTES, KEY_FILE

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from seatbeat.kernels import polynomial
 from seatbeat.kernels.native import check, doubles, ffi, lib, pointer, vectors
 from seatbeat.kernels.polynomial import from_struct
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 Construction = Literal["double_tangent", "inflection_tangent", "line"]
 Band = tuple[float, float]  # Hz

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seatbeat._kernels import ffi, lib
 from seatbeat.errors import SeatbeatError
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 __all__ = ["KernelError", "check", "doubles", "ffi", "lib", "pointer", "vectors"]
 

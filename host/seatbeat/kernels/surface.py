@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seatbeat.kernels.native import check, doubles, lib, pointer, vectors
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 # The powers of x and y in each term: 1, x, y, x², xy, y², x³ ... y⁴.
 TERMS = tuple((degree - k, k) for degree in range(5) for k in range(degree + 1))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seatbeat.kernels.native import check, doubles, ffi, lib, pointer, vectors
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 Complexes = NDArray[np.complex128]
 

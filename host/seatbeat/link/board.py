@@ -15,7 +15,7 @@ from seatbeat.link.options import RecordOptions
 from seatbeat.link.payloads import BoardStatus, Features, Message, RawBlock, Trace
 from seatbeat.link.session import Session
 from seatbeat.link.timeline import Timeline, grid_after, grid_before
-from seatbeat.recording import ChannelKind, Record
+from seatbeat.recording.signals import ChannelKind, Record
 from seatbeat.store import WaveBlock
 from shared_dsp.clock import PS_PER_US
 from shared_dsp.records import OUTAGE

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from seatbeat.link.payloads import BoardStatus
-from seatbeat.recording import Floats, Record
+from seatbeat.recording.signals import Floats, Record
 from shared_dsp.wire.messages import NO_BATTERY
 
 

@@ -9,7 +9,7 @@ from seatbeat.link.acknowledger import Acknowledger
 from seatbeat.link.device import Device
 from seatbeat.link.listener import Listener, Started
 from seatbeat.link.options import RecordOptions
-from seatbeat.recording import Record
+from seatbeat.recording.signals import Record
 from seatbeat.store import Store, WaveBlock
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Contact, LinkChange

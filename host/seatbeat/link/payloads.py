@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seatbeat.recording import Floats, Record
+from seatbeat.recording.signals import Floats, Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Beat
 from shared_dsp.wire import messages

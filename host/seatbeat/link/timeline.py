@@ -1,6 +1,6 @@
 """From a board's clock to recording time, with a mark wherever something was lost."""
 
-from seatbeat.recording import Record
+from seatbeat.recording.signals import Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import AFTER_GAP, RESTART, Beat, Contact, Gap
 

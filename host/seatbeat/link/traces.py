@@ -5,7 +5,7 @@ from scipy import signal
 
 from seatbeat.link.listener import Preview
 from seatbeat.link.payloads import Trace
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from shared_dsp.clock import US_PER_S
 
 NAMES = ("ecg", "apex")

@@ -17,7 +17,7 @@ from seatbeat.link import Listener, Preview, Started, Status
 from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.mailbox import Message
 from seatbeat.monitor.measures import Trends, present_rate_bpm
-from seatbeat.recording import Record
+from seatbeat.recording.signals import Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import (
     FROM_ECG,

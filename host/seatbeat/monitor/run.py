@@ -14,15 +14,16 @@ from typing import TYPE_CHECKING
 from seatbeat.analysis.alerts import Limits
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
-from seatbeat.link import LinkOptions, RecordOptions, record
-from seatbeat.link.find import DeviceName
+from seatbeat.devices import record
+from seatbeat.devices.find import DeviceName
+from seatbeat.link import LinkOptions, RecordOptions
 from seatbeat.monitor import lines
 from seatbeat.monitor.access import Access
 from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.drive import Drive, Subject
 from seatbeat.monitor.mqtt import Broker, publishing
 from seatbeat.monitor.server import serving
-from seatbeat.pressure import choose_estimator
+from seatbeat.pressure.estimators import choose_estimator
 from seatbeat.store import Store, cuff
 
 if TYPE_CHECKING:

@@ -1,5 +1,1 @@
-"""Blood pressure: its inputs, personal calibration, trained models, and their validation."""
-
-from seatbeat.pressure.estimators import choose_estimator
-
-__all__ = ["choose_estimator"]
+"""Blood pressure: its inputs, a person's calibration, models of others, and their validation."""

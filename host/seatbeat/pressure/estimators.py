@@ -11,16 +11,14 @@ from seatbeat.analysis.estimate import Estimate, Pressure
 from seatbeat.analysis.span import Span
 from seatbeat.analysis.window import Window
 from seatbeat.errors import SeatbeatError
-from seatbeat.pressure import people, readings
-from seatbeat.pressure.beliefs import DAY_S
-from seatbeat.pressure.inputs import DEMOGRAPHIC, TARGETS, Case, Guess, Inputs, observe
+from seatbeat.pressure.inputs import people
+from seatbeat.pressure.inputs.case import DEMOGRAPHIC, TARGETS, Case, Guess, Inputs, observe
 from seatbeat.pressure.models.saved import Model, load_model
 from seatbeat.pressure.models.training import Trained
-from seatbeat.pressure.personal import Personal
-from seatbeat.pressure.verdict import verdict
+from seatbeat.pressure.models.verdict import verdict
+from seatbeat.pressure.personal.calibration import RECALIBRATE_S, as_case
+from seatbeat.pressure.personal.model import Personal
 from seatbeat.store import Store, cuff
-
-RECALIBRATE_S = 28 * DAY_S
 
 
 def choose_estimator(
@@ -52,11 +50,6 @@ def cuff_marks(estimator: Estimator, duration_s: float) -> list[CuffMark]:
     """The readings of a calibration that fall within its recording."""
     marks = estimator.marks if isinstance(estimator, CalibratedEstimator) else []
     return [mark for mark in marks if 0 <= mark.time_s <= duration_s]
-
-
-def as_case(stored: cuff.CuffCase) -> Case:
-    stretch, pressures = stored.stretch, readings.pressures(list(stored.readings.values()))
-    return Case(stretch.inputs, pressures, time_s=stretch.taken.timestamp(), dated=stretch.dated)
 
 
 class CalibratedEstimator:

@@ -11,10 +11,10 @@ from seatbeat.analysis.window import Window, measure
 from seatbeat.errors import SeatbeatError
 from seatbeat.link import Listener, Preview, Started, Status
 from seatbeat.link.cuff import Cuff
-from seatbeat.pressure import due, readings
 from seatbeat.pressure.estimators import choose_estimator
-from seatbeat.pressure.inputs import Inputs, Observed, observe
-from seatbeat.recording import Record
+from seatbeat.pressure.inputs.case import Inputs, Observed, observe
+from seatbeat.pressure.personal import due, readings
+from seatbeat.recording.signals import Record
 from seatbeat.store import Store, cuff
 from seatbeat.store.cuff import Reading, Stretch
 from shared_dsp.records import Contact
@@ -32,6 +32,7 @@ class LiveCalibration:
     ) -> None:
         self._started, self._person, self._model_path = started, person, model_path
         self._limits = limits
+        self._doubt: str | None = None
         self._refit()
 
     def __call__(self, window: Window, span: Span) -> Estimate:
@@ -61,7 +62,7 @@ class LiveCalibration:
         self._estimator = choose_estimator(self._started.started, self._person, self._model_path)
         with Store() as store:
             self._cases = [case.stretch for case in cuff.cases(store, self._person)]
-        self._doubt: str | None = None
+        self._doubt = None
 
 
 def store_reading(

@@ -6,11 +6,12 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from seatbeat.apex import bands, breakpoint, summary, waveform
+from seatbeat.apex import bands, breakpoint, waveform
+from seatbeat.apex import examination_text as summary
 from seatbeat.apex.channels import acoustic_channels
 from seatbeat.apex.findings import Block, Examination
 from seatbeat.apex.gain import Gain
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 from seatbeat.report import page
 from seatbeat.wording import clock
 from shared_dsp.mic.boundary import DEFAULT_BF_CURVE, MAX_RATE_BPM, MIN_RATE_BPM

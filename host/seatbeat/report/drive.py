@@ -6,11 +6,11 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from seatbeat.analysis import summary
+from seatbeat.analysis import analysis_text
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.result import Analysis
 from seatbeat.analysis.span import Beats, History, Span
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 from seatbeat.report import page
 from seatbeat.report.method import method_sections
 from seatbeat.report.surface import model_section
@@ -27,10 +27,10 @@ def write_drive_report(
     path: Path, recording: Recording, analysis: Analysis, history: History, estimator: Estimator
 ) -> None:
     whole = history.span()
-    window = summary.leading_window(analysis.windows)
+    window = analysis_text.leading_window(analysis.windows)
     parts = [
         page.paragraph(_introduction(recording, whole.beats)),
-        page.cards(summary.headlines(analysis)),
+        page.cards(analysis_text.headlines(analysis)),
         _timeline(analysis, whole),
         *method_sections(window, history.span(window.start_s, window.end_s)),
         model_section(estimator, analysis.windows),
@@ -65,8 +65,8 @@ def _timeline(analysis: Analysis, whole: Span) -> Markup:
     axes[-1].set(xlabel="minutes", xlim=(0, max(analysis.duration_s, 1) / 60))
     parts = [page.figure(drawing, "Each window's figures are drawn at its end.")]
     if analysis.events:
-        rows = map(summary.event_row, analysis.events[:MAX_ROWS])
-        parts += [page.table(summary.EVENT_COLUMNS, rows), _cut_note(len(analysis.events))]
+        rows = map(analysis_text.event_row, analysis.events[:MAX_ROWS])
+        parts += [page.table(analysis_text.EVENT_COLUMNS, rows), _cut_note(len(analysis.events))]
     return page.section("Timeline", *parts)
 
 
@@ -145,8 +145,8 @@ def _pulses(whole: Span) -> Markup:
 
 
 def _windows(analysis: Analysis) -> Markup:
-    rows = map(summary.window_row, analysis.windows[:MAX_ROWS])
-    table = page.table(summary.WINDOW_COLUMNS, rows)
+    rows = map(analysis_text.window_row, analysis.windows[:MAX_ROWS])
+    table = page.table(analysis_text.WINDOW_COLUMNS, rows)
     return page.section("Every window", table, _cut_note(len(analysis.windows)))
 
 

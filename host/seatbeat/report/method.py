@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from seatbeat.analysis import attractor, spectrum
 from seatbeat.analysis.span import Beats, Mask, Span
 from seatbeat.analysis.window import Window
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.report import page
 from seatbeat.report.gradients import gradient_section
 from seatbeat.wording import clock

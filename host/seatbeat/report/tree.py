@@ -6,16 +6,18 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.report.page import RED, cards, figure, new_figure, paragraph, section, write_report
-from seatbeat.tree import summary
+from seatbeat.tree import tree_text
 from seatbeat.tree.model import Model, Waves
 
 
-def write_waves(path: Path, model: Model, headlines: list[summary.Headline], waves: Waves) -> None:
+def write_waves(
+    path: Path, model: Model, headlines: list[tree_text.Headline], waves: Waves
+) -> None:
     parts = [
         cards(headlines),
-        paragraph(summary.setting(model)),
+        paragraph(tree_text.setting(model)),
         section("Waves", _waves(waves)),
         section("Impedance", _impedance(waves)),
     ]

@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from seatbeat.recording import Channel, Recording
+from seatbeat.recording.signals import Channel, Recording
 from seatbeat.report.page import (
     BLUE,
     GREY,
@@ -20,7 +20,8 @@ from seatbeat.report.page import (
     write_report,
 )
 from seatbeat.report.tree import mark_shoulder
-from seatbeat.tree import fit_summary, summary
+from seatbeat.tree import fit_text
+from seatbeat.tree import tree_text as summary
 from seatbeat.tree.cycles import sample_times_s, samples
 from seatbeat.tree.evidence import Cuff, Waveform
 from seatbeat.tree.fit import Fit
@@ -43,13 +44,13 @@ def write_fit(
     path: Path, subject: str, fit: Fit, evidence: Waveform | Cuff, synthetic: bool
 ) -> None:
     parts = [
-        cards(fit_summary.fit_headlines(fit)),
+        cards(fit_text.fit_headlines(fit)),
         paragraph(subject),
-        section("What the data cannot determine", *map(paragraph, fit_summary.caveats(fit))),
+        section("What the data cannot determine", *map(paragraph, fit_text.caveats(fit))),
         section(
             "The fit",
-            table(fit_summary.ESTIMATE_COLUMNS, fit_summary.estimate_rows(fit)),
-            figure(_fitted_waves(fit), fit_summary.misfit_sentence(fit, evidence)),
+            table(fit_text.ESTIMATE_COLUMNS, fit_text.estimate_rows(fit)),
+            figure(_fitted_waves(fit), fit_text.misfit_sentence(fit, evidence)),
         ),
     ]
     write_report(path, "An arterial tree fitted to a person", parts, synthetic)

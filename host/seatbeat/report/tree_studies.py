@@ -18,7 +18,7 @@ from seatbeat.report.page import (
     table,
     write_report,
 )
-from seatbeat.tree import summary
+from seatbeat.tree import tree_text
 from seatbeat.tree.cycles import sample_times_s
 from seatbeat.tree.model import Model
 from seatbeat.tree.population import PAIRS, PUBLISHED, Population
@@ -31,21 +31,21 @@ GROUP_TITLES = {"all": "All trees", "soft": "Softer half", "stiff": "Stiffer hal
 
 def write_sensitivity(path: Path, model: Model, sweeps: list[Sweep]) -> None:
     parts = [
-        paragraph(summary.setting(model)),
+        paragraph(tree_text.setting(model)),
         section("Indices", _indices(sweeps)),
         section("Waveforms", _waveforms(model, sweeps)),
-        section("Values", table(summary.SWEEP_COLUMNS, summary.sweep_rows(sweeps))),
+        section("Values", table(tree_text.SWEEP_COLUMNS, tree_text.sweep_rows(sweeps))),
     ]
     write_report(path, "Sensitivity of the arterial tree", parts)
 
 
 def write_population(path: Path, model: Model, population: Population) -> None:
     parts = [
-        paragraph(f"{summary.setting(model)} {summary.population_sentence(population)}"),
+        paragraph(f"{tree_text.setting(model)} {tree_text.population_sentence(population)}"),
         section(
             "Partial correlations",
             _correlations(population),
-            table(summary.CORRELATION_COLUMNS, summary.correlation_rows(population)),
+            table(tree_text.CORRELATION_COLUMNS, tree_text.correlation_rows(population)),
         ),
         section("Indices against stiffness", _scatter(population)),
     ]
@@ -83,7 +83,7 @@ def _correlations(population: Population) -> Markup:
         panel.barh(rows - 0.2, ours, 0.4, color=BLUE, label="these trees")
         panel.barh(rows + 0.2, PUBLISHED[group], 0.4, color=GREY, label="Milkovich et al. 2025")
         panel.set(title=title, xlabel="r", xlim=(-1, 1))
-    panels[0].set_yticks(rows, [f"{summary.LABELS[x]}-{summary.LABELS[y]}" for x, y in PAIRS])
+    panels[0].set_yticks(rows, [f"{tree_text.LABELS[x]}-{tree_text.LABELS[y]}" for x, y in PAIRS])
     panels[0].invert_yaxis()
     drawing.legend(handles=panels[0].containers, loc="outside lower center", ncols=2, frameon=False)
     return figure(drawing, "Beside the paper's tables 2 and 3.")

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from seatbeat.pressure import protocols, summary
 from seatbeat.pressure.models.training import TooFewError, Trained
-from seatbeat.pressure.scores import answered
-from seatbeat.pressure.validation import Result, Validation
-from seatbeat.pressure.verdict import verdict
+from seatbeat.pressure.models.verdict import verdict
+from seatbeat.pressure.validation import protocols
+from seatbeat.pressure.validation import study_text as summary
+from seatbeat.pressure.validation.scores import answered
+from seatbeat.pressure.validation.study import Result, Validation
 from seatbeat.report import page
 from seatbeat.report.surface import draw_surface
 

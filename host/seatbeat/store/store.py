@@ -13,7 +13,7 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.home import home
-from seatbeat.recording import Record, Recording
+from seatbeat.recording.signals import Record, Recording
 from seatbeat.store.database import connect, explained, transaction
 from seatbeat.store.waveforms import SAMPLE_TYPE, WaveBlock, stored_channels
 from shared_dsp.clock import US_PER_S

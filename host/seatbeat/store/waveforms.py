@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seatbeat.recording import Channel, ChannelKind, Floats
+from seatbeat.recording.signals import Channel, ChannelKind, Floats
 from shared_dsp.clock import US_PER_S
 
 SAMPLE_TYPE = np.dtype("<f4")  # holds the converter's 24 bits

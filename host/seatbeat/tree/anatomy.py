@@ -14,7 +14,7 @@ from seatbeat.files.cells import is_missing
 from seatbeat.files.names import shown, words
 from seatbeat.files.tables import Column, Row, Table, read_table
 from seatbeat.kernels.tree import Segment, Site
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 SHIPPED_TREE = Path(__file__).with_name("stergiopulos55.csv")
 MAX_SEGMENTS = 10_000

@@ -12,7 +12,7 @@ from seatbeat.files import ReadOptions
 from seatbeat.files.names import ticks_per_s
 from seatbeat.files.tables import read_table
 from seatbeat.kernels.tree import HARMONICS, PULSE_SAMPLES, Complexes
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 SHIPPED_INFLOW = Path(__file__).with_name("inflow_adan56.csv")
 PA_PER_MMHG = 133.322

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 MAX_STEPS = 40
 DIFFERENCE = 1e-5

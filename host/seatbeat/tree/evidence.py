@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.kernels.tree import ROOT, Complexes, Parameters, Site
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.tree.cycles import PA_PER_MMHG, advanced, angular_frequencies, samples
 from seatbeat.tree.model import Model
 

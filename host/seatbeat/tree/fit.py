@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seatbeat.kernels.tree import ROOT, Parameters
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.tree.cycles import sample_times_s, samples
 from seatbeat.tree.descent import descend
 from seatbeat.tree.evidence import EJECTION_LIMIT, Circulation, Evidence, Trial

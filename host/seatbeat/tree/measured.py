@@ -9,7 +9,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 from seatbeat.files.channels import kind_of
 from seatbeat.kernels.tree import HARMONICS, PULSE_SAMPLES, Complexes, pulse_indices
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 from seatbeat.tree.cycles import PA_PER_MMHG, samples
 from seatbeat.tree.model import NO_SHOULDER
 from seatbeat.tree.pulses import Pulses, find_pulses

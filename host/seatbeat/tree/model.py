@@ -14,7 +14,7 @@ import numpy as np
 
 from seatbeat.kernels.tree import ROOT, Complexes, Network, Parameters, Site, pulse_indices
 from seatbeat.parallel import cores
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.tree.anatomy import Anatomy, read_anatomy
 from seatbeat.tree.cycles import (
     M3_PER_ML,

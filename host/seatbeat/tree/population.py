@@ -13,7 +13,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.kernels.tree import Parameters
 from seatbeat.parallel import cores
 from seatbeat.progress import Progress
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.tree.model import CHUNK_TREES, Indices, Model
 
 # The paper's table 1. It gives the first three for the ascending aorta, here over its baseline.

@@ -10,7 +10,7 @@ from scipy import ndimage, signal
 from seatbeat.errors import SeatbeatError
 from seatbeat.kernels.tree import HARMONICS, PULSE_SAMPLES, Complexes
 from seatbeat.progress import Progress
-from seatbeat.recording import Channel, Floats
+from seatbeat.recording.signals import Channel, Floats
 
 MIN_RATE_HZ = 25.0
 BLOCK_S, MARGIN_S = 60.0, 5.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 from seatbeat.tree.model import BASELINE, Indices, Model
 
 FACTORS = np.linspace(0.25, 1.75, 7)

@@ -1,4 +1,4 @@
-"""The virtual board: the shipped firmware on modelled hardware, fed with any recording."""
+"""Everything that pretends: the firmware on modelled hardware, its bridges, a driver and a cuff."""
 
 from seatbeat.virtual.board import Hardware, Output, VirtualBoard
 from seatbeat.virtual.runtime import Runtime, find_runtime

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 from seatbeat.virtual.process import Process
 from seatbeat.virtual.runtime import Runtime
 from seatbeat.virtual.signals import ads1292_chunks, max30102_chunks

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 from seatbeat_firmware.virtual.ads1292 import CHUNK_FRAMES, LEADS_OFF_V
 from seatbeat_firmware.virtual.max30102 import CHUNK_PULSES
 

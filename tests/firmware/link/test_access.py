@@ -7,12 +7,13 @@ import zlib
 
 import pytest
 
+from seatbeat.devices import change_settings, describe, record
 from seatbeat.errors import SeatbeatError
-from seatbeat.link import RecordOptions, change_settings, describe, record
+from seatbeat.link import RecordOptions
 from seatbeat.link.ble import HEART_RATE_MEASUREMENT, HEART_RATE_SERVICE
 from seatbeat.link.session import Session
 from seatbeat.link.strap import read_intervals
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Contact, Gap
 from shared_dsp.wire import messages
 from shared_dsp.wire.auth import Signer

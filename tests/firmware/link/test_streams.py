@@ -5,10 +5,11 @@ import struct
 import numpy as np
 import pytest
 
-from seatbeat.link import RecordOptions, record
+from seatbeat.devices import record
+from seatbeat.link import RecordOptions
 from seatbeat.link.session import Session
 from seatbeat.store import Store
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Contact, LinkChange
 from shared_dsp.wire import messages
 from shared_dsp.wire.auth import USB_KEY, Signer

@@ -6,7 +6,7 @@ from seatbeat.analysis.alerts import Limits
 from seatbeat.analysis.analyzer import Analyzer
 from seatbeat.analysis.estimate import Estimate, Pressure
 from seatbeat.analysis.result import analyze_records
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 from tests.host.analysis.made import records_of, wandering_rr_s
 
 WITH_PAUSE = records_of([*wandering_rr_s(400), 9.0, *wandering_rr_s(200, seed=1)])

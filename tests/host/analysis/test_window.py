@@ -5,8 +5,8 @@ from scipy.signal import periodogram
 from seatbeat.analysis import spectrum
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
-from seatbeat.features import extract
-from seatbeat.sources import open_recording
+from seatbeat.recording.features import extract
+from seatbeat.recording.opening import open_recording
 from shared_dsp.records import FROM_MIC, NOISY, Beat, Contact
 from tests.host.analysis.made import records_of, span_of, wandering_rr_s
 

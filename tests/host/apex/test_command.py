@@ -9,7 +9,7 @@ from seatbeat.apex.examine import examine
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions, open_file
 from seatbeat.store import Store
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.mic.boundary import DEFAULT_BF_CURVE
 from tests.accuracy.microphone import constructed, recording
 from tests.support import refusal, run, run_json

@@ -12,9 +12,9 @@ from seatbeat import export
 from seatbeat.errors import SeatbeatError
 from seatbeat.export import signals, text
 from seatbeat.files import open_file
-from seatbeat.recording import Channel, Recording
+from seatbeat.recording.signals import Channel, Recording
 from seatbeat.store import Store, WaveBlock
-from seatbeat.synthetic import Episode, driver
+from seatbeat.virtual.synthetic import Episode, driver
 from shared_dsp.records import AFTER_GAP, FROM_ECG, PREMATURE, Beat
 from tests.support import refusal, run, run_json
 

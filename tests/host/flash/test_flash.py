@@ -7,10 +7,11 @@ from contextlib import suppress
 
 import pytest
 
+from seatbeat.devices import record
 from seatbeat.errors import SeatbeatError
 from seatbeat.flash import bundle, install, repl, uf2
-from seatbeat.link import keys, record
-from seatbeat.synthetic import driver
+from seatbeat.link import keys
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Beat
 from tests.host.flash.board import BOARD_ID, ReplBoard
 from tests.host.link import rig

@@ -8,14 +8,15 @@ from contextlib import contextmanager
 import pytest
 
 from seatbeat.cli import scan
+from seatbeat.devices import change_settings, describe, find, record
 from seatbeat.errors import SeatbeatError
-from seatbeat.link import LinkOptions, RecordOptions, ble, change_settings, describe, find, record
-from seatbeat.link.bridges.bluez import Bluez, serve_bluez
-from seatbeat.link.bridges.bus import VARIABLE, private_bus
-from seatbeat.link.bridges.pacing import PacedBoard
-from seatbeat.link.bridges.peripheral import Advertisement, BoardPeripheral, Peripheral
+from seatbeat.link import LinkOptions, RecordOptions, ble
 from seatbeat.link.keys import save_key
-from seatbeat.synthetic import driver
+from seatbeat.virtual.bridges.bluez import Bluez, serve_bluez
+from seatbeat.virtual.bridges.bus import VARIABLE, private_bus
+from seatbeat.virtual.bridges.pacing import PacedBoard
+from seatbeat.virtual.bridges.peripheral import Advertisement, BoardPeripheral, Peripheral
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Beat, Contact, Gap
 from shared_dsp.wire import messages
 from tests.host.link.rig import BOARD_ID, KEY, Notes, started, stored

@@ -8,11 +8,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from seatbeat.devices import change_settings, describe, record, self_test
 from seatbeat.errors import SeatbeatError
-from seatbeat.link import LinkOptions, RecordOptions, change_settings, describe, record, self_test
+from seatbeat.link import LinkOptions, RecordOptions
 from seatbeat.store import Store
-from seatbeat.synthetic import driver
 from seatbeat.virtual import Hardware
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Beat, Gap
 from tests.accuracy.scoring import read_labels, score
 from tests.host.link.rig import Air, Notes, micropython, started, stored, wait_for

@@ -6,9 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from seatbeat.devices.cuff import open_cuff
 from seatbeat.link import LinkOptions
-from seatbeat.link.bridges.cuff import CuffPeripheral
-from seatbeat.link.cuff import open_cuff
 from seatbeat.link.cuff.measurement import (
     MEASUREMENT_UUID,
     SERVICE_UUID,
@@ -18,6 +17,7 @@ from seatbeat.link.cuff.measurement import (
     sfloat,
 )
 from seatbeat.link.cuff.sifting import Sifter
+from seatbeat.virtual.cuff import CuffPeripheral
 from tests.support import need_program, refusal, run, run_json
 
 STARTED = datetime(2026, 3, 14, 9, tzinfo=UTC)
@@ -121,7 +121,7 @@ def test_a_guided_session_learns_the_user_unless_it_is_anothers_or_in_doubt():
 @pytest.fixture
 def air():
     need_program("dbus-daemon")
-    from seatbeat.link.bridges.bluez import on_the_air
+    from seatbeat.virtual.bridges.bluez import on_the_air
 
     return on_the_air
 

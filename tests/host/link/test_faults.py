@@ -11,11 +11,12 @@ from itertools import pairwise
 
 import pytest
 
-from seatbeat.link import LinkOptions, RecordOptions, record
-from seatbeat.link.bridges.pacing import PacedBoard
-from seatbeat.link.bridges.terminal import serve_terminal
+from seatbeat.devices import record
+from seatbeat.link import LinkOptions, RecordOptions
 from seatbeat.store import Store
-from seatbeat.synthetic import driver
+from seatbeat.virtual.bridges.pacing import PacedBoard
+from seatbeat.virtual.bridges.terminal import serve_terminal
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import AFTER_GAP, OUTAGE, RESTART, Angle, Beat, Contact, Gap, LinkChange
 from tests.host.link.rig import Air, FromTheStart, Notes, features, started, stored, wait_for
 from tests.support import SEATBEAT

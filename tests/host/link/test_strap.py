@@ -3,8 +3,9 @@ import threading
 
 import pytest
 
+from seatbeat.devices import record
 from seatbeat.errors import SeatbeatError
-from seatbeat.link import RecordOptions, record
+from seatbeat.link import RecordOptions
 from seatbeat.link.device import Device, LinkError
 from seatbeat.link.strap import read_intervals
 from shared_dsp.records import AFTER_GAP, FROM_INTERVALS, Beat, Gap, LinkChange

@@ -9,13 +9,14 @@ from types import SimpleNamespace
 import pytest
 import serial
 
+from seatbeat.devices import change_settings, describe, record
+from seatbeat.devices.find import usb_port
 from seatbeat.errors import SeatbeatError
-from seatbeat.link import LinkOptions, RecordOptions, change_settings, describe, record, usb
-from seatbeat.link.bridges.pacing import PacedBoard
-from seatbeat.link.bridges.terminal import serve_terminal
+from seatbeat.link import LinkOptions, RecordOptions, usb
 from seatbeat.link.device import Device
-from seatbeat.link.find import usb_port
-from seatbeat.synthetic import driver
+from seatbeat.virtual.bridges.pacing import PacedBoard
+from seatbeat.virtual.bridges.terminal import serve_terminal
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Contact
 from tests.host.link.rig import BOARD_ID, started, stored
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from seatbeat.link import RecordOptions, record
-from seatbeat.synthetic import driver
+from seatbeat.devices import record
+from seatbeat.link import RecordOptions
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.wire.frames import FrameReader, encode
 from tests.host.link.rig import FromTheStart, started
 

@@ -11,7 +11,7 @@ from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.mailbox import LIVE, PUBLIC, Mailbox
 from seatbeat.monitor.run import prepare
 from seatbeat.store import Store, cuff
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import AFTER_GAP, FROM_ECG, GOOD, OFF, Beat, Contact
 
 PATIENCE_S = 90

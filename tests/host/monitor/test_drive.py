@@ -11,7 +11,7 @@ from seatbeat.monitor import bulletin as bulletin_module
 from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.mailbox import BEHIND, PUBLIC, Mailbox
 from seatbeat.monitor.run import prepare
-from seatbeat.synthetic import Episode
+from seatbeat.virtual.synthetic import Episode
 from shared_dsp.records import LinkChange
 from tests.host.monitor.rig import Rig, calibrate, emptied
 

@@ -15,7 +15,7 @@ from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.run import Outputs, monitor, prepare
 from seatbeat.monitor.server import serving
 from seatbeat.store import Store
-from seatbeat.synthetic import Episode, driver
+from seatbeat.virtual.synthetic import Episode, driver
 from tests.host.monitor.browser import chromium
 from tests.host.monitor.rig import PATIENCE_S, Rig, calibrate, eventually
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seatbeat.pressure.cohort import Cohort, Sample
-from seatbeat.pressure.inputs import Case
+from seatbeat.pressure.inputs.case import Case
+from seatbeat.pressure.validation.cohort import Cohort, Sample
 
 USUAL = {  # mean, and deviation within a subject
     "pat_ms": (250, 15), "rate_bpm": (70, 6), "ts_s": (0.15, 0.01), "vp": (1, 0.1),

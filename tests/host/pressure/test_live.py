@@ -7,13 +7,13 @@ from seatbeat.analysis.estimate import Pressure
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
 from seatbeat.errors import SeatbeatError
-from seatbeat.features import extract
 from seatbeat.link import Started
-from seatbeat.pressure import choose_estimator, due
-from seatbeat.pressure.estimators import cuff_marks
+from seatbeat.pressure.estimators import choose_estimator, cuff_marks
 from seatbeat.pressure.live import LiveCalibration
+from seatbeat.pressure.personal import due
+from seatbeat.recording.features import extract
 from seatbeat.store.cuff import Reading, Stretch
-from seatbeat.synthetic import driver
+from seatbeat.virtual.synthetic import driver
 
 NOON = datetime(2026, 3, 14, 12).astimezone(UTC)
 CALIBRATED = [Stretch(NOON, inputs={"pat_ms": 220.0, "rate_bpm": 70.0})]

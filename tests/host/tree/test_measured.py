@@ -3,9 +3,9 @@ import pytest
 import wfdb
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.features import extract
-from seatbeat.recording import Channel
-from seatbeat.sources import open_recording
+from seatbeat.recording.features import extract
+from seatbeat.recording.opening import open_recording
+from seatbeat.recording.signals import Channel
 from seatbeat.tree.measured import ARTEFACT, measure, typical_pressure
 from seatbeat.tree.model import NO_SHOULDER, baseline_model
 from shared_dsp.ppg.records import Pulse

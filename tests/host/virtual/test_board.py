@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.features import extract
-from seatbeat.recording import Recording
-from seatbeat.sources import open_recording
+from seatbeat.recording.features import extract
+from seatbeat.recording.opening import open_recording
+from seatbeat.recording.signals import Recording
 from seatbeat.virtual import VirtualBoard, find_runtime
 from shared_dsp.records import FROM_MIC, Beat, Contact
 from tests.firmware.rig import Host, drive, errors_ms, flashed, micropython

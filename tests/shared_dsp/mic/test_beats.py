@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from seatbeat.features import extract
-from seatbeat.synthetic import Episode, driver
-from seatbeat.synthetic.apex import microphone_volts
+from seatbeat.recording.features import extract
+from seatbeat.virtual.synthetic import Episode, driver
+from seatbeat.virtual.synthetic.apex import microphone_volts
 from shared_dsp.clock import Clock
 from shared_dsp.mic.channel import Microphone
 from shared_dsp.records import AFTER_GAP, GOOD, NOISY, OFF

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import pytest
 
-from seatbeat.synthetic import apex as made
+from seatbeat.virtual.synthetic import apex as made
 from shared_dsp.clock import Clock
 from shared_dsp.mic import records
 from shared_dsp.mic.boundary import DEFAULT_BF_CURVE, boundary_hz, is_steady, is_usable_curve

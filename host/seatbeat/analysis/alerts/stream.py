@@ -10,7 +10,7 @@ from seatbeat.analysis.alerts.fibrillation import Fibrillation
 from seatbeat.analysis.alerts.limits import Limits
 from seatbeat.analysis.alerts.pulse import NoPulse, Rate
 from seatbeat.analysis.alerts.signal import Signal
-from seatbeat.recording import Record
+from seatbeat.recording.signals import Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import (
     ABSENT,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.series import apps, beats, layout, meaning, waveforms
-from seatbeat.recording import Recording
+from seatbeat.recording.signals import Recording
 
 
 def read(path: Path, options: ReadOptions) -> Recording:

@@ -13,7 +13,7 @@ from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
 from seatbeat.files.series.meaning import Plan, role_of
 from seatbeat.files.series.stamps import Stamps, as_stamps, lasting_rises, started
-from seatbeat.recording import Floats, Recording
+from seatbeat.recording.signals import Floats, Recording
 
 _FLAG_NAMES = (["blocker"], ["after", "gap"], ["contact"])
 MIN_JUMP_S = 0.25

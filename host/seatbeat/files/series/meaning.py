@@ -14,7 +14,7 @@ from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
 from seatbeat.files.series.shape import like_waveform
 from seatbeat.files.series.stamps import Stamps, as_stamps
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 Role = Literal["rr", "beat", "time", "count", "hr", "signal", "other", "unknown"]
 

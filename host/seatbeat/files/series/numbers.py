@@ -14,7 +14,7 @@ from seatbeat.files.names import shown
 from seatbeat.files.series.layout import VALUE_TYPES, Sheet, as_lines, split
 from seatbeat.files.text import open_text
 from seatbeat.progress import Progress
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 CHUNK_CHARS = 1 << 19
 MAX_FOOTER_LINES = 30

@@ -7,7 +7,7 @@ samples, where an ectopic beat is one short interval and one long.
 
 import numpy as np
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 MIN_VALUES = 500
 SCALES = (1, 2, 4, 8, 16)  # averaging so many samples brings a fast ECG's spike out of its noise

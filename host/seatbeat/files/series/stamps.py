@@ -8,7 +8,7 @@ import numpy as np
 from seatbeat.files import cells, dates, limits
 from seatbeat.files.names import ticks_per_s, words
 from seatbeat.files.series.layout import Sheet
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 SETTLE_ROWS = 128  # a jump counts only if the rows after it never catch up within so many
 

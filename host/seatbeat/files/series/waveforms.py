@@ -18,7 +18,7 @@ from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
 from seatbeat.files.series.meaning import Plan
 from seatbeat.files.series.stamps import SETTLE_ROWS, Stamps, lasting_rises, started
-from seatbeat.recording import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats, Recording
 
 SPOOL_MEMORY_BYTES = 1 << 23
 BLOCK_ROWS = 1 << 19

@@ -1,7 +1,6 @@
 """Cuffs that have Bluetooth's standard Blood Pressure service."""
 
-from seatbeat.link.cuff.opening import open_cuff
 from seatbeat.link.cuff.receiver import Cuff
 from seatbeat.link.cuff.sifting import Delivery
 
-__all__ = ["Cuff", "Delivery", "open_cuff"]
+__all__ = ["Cuff", "Delivery"]

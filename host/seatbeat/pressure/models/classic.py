@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seatbeat.pressure.models.learner import Coefficients, Learner, standardised
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 TREE_COUNT, TREE_RATE, LEAF_CASES, DEEPEST_TREE = 100, 0.03, 5, 3
 HIDDEN_UNITS, NETWORK_STEPS = 20, 150

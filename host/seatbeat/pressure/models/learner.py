@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 Coefficients = dict[str, Any]  # numbers and arrays of numbers, by name
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from seatbeat.pressure.models.classic import logistic
 from seatbeat.pressure.models.learner import Coefficients, Learner, standardised
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 UNITS = 140
 LEARNING_RATE = 0.01

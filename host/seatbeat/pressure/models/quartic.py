@@ -4,7 +4,7 @@ import numpy as np
 
 from seatbeat.kernels import surface
 from seatbeat.pressure.models.learner import Coefficients, Learner
-from seatbeat.recording import Floats
+from seatbeat.recording.signals import Floats
 
 
 def _term_name(powers: tuple[int, int]) -> str:

@@ -10,10 +10,10 @@ import numpy as np
 from seatbeat.errors import SeatbeatError
 from seatbeat.files.text import naming, open_text
 from seatbeat.home import replacing
-from seatbeat.pressure.inputs import GRADIENTS, NAMES, TARGETS, Case
+from seatbeat.pressure.inputs.case import GRADIENTS, NAMES, TARGETS, Case
 from seatbeat.pressure.models.quartic import TERM_NAMES
 from seatbeat.pressure.models.training import MODELS, Trained
-from seatbeat.pressure.personal import Personal
+from seatbeat.pressure.personal.model import Personal
 
 FORMAT, VERSION = "seatbeat-model", 1
 MAX_BYTES = 32 << 20

@@ -10,12 +10,12 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.kernels.native import KernelError
-from seatbeat.pressure import inputs as names
-from seatbeat.pressure.inputs import Case, Guess, Inputs
+from seatbeat.pressure.inputs import case as names
+from seatbeat.pressure.inputs.case import Case, Guess, Inputs
 from seatbeat.pressure.models import classic, lstm, quartic
 from seatbeat.pressure.models.learner import Coefficients
-from seatbeat.pressure.readings import DBP_MMHG, SBP_MMHG
-from seatbeat.recording import Floats
+from seatbeat.pressure.personal.readings import DBP_MMHG, SBP_MMHG
+from seatbeat.recording.signals import Floats
 
 LEARNERS = {
     "surface": quartic.SURFACE,

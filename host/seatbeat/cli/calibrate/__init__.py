@@ -1,0 +1,5 @@
+"""`seatbeat calibrate`."""
+
+from seatbeat.cli.calibrate.main import command
+
+__all__ = ["command"]

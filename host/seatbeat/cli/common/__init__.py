@@ -1,0 +1,1 @@
+"""The flags and the ways of printing that several commands share."""

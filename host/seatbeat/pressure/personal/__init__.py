@@ -1,0 +1,1 @@
+"""A person's cuff readings, and the default estimator that is fitted to them."""

@@ -1,0 +1,1 @@
+"""Scoring estimators on a cohort, against its reference and a baseline with no sensor."""

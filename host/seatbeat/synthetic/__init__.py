@@ -1,6 +1,0 @@
-"""A simulated driver, for tests and for trying seatbeat without hardware. Never evidence."""
-
-from seatbeat.synthetic.scenarios import SCENARIOS, Episode
-from seatbeat.synthetic.sensors import Driver, driver
-
-__all__ = ["SCENARIOS", "Driver", "Episode", "driver"]
