@@ -76,8 +76,7 @@ def command(
 
     Example: seatbeat calibrate --person ada --recording 1 --cuff 121/79 --cuff 118/77
     """
-    from seatbeat.cli.calibrate import records
-    from seatbeat.cli.calibrate import session
+    from seatbeat.cli.calibrate import records, session
     from seatbeat.devices.cuff import open_cuff
     from seatbeat.link import LinkOptions
     from seatbeat.pressure.inputs import people

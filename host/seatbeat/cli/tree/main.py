@@ -6,9 +6,7 @@ import typer
 
 from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json
 from seatbeat.cli.common.read_options import reads_tables
-from seatbeat.cli.tree import fit
-from seatbeat.cli.tree import measure
-from seatbeat.cli.tree import studies
+from seatbeat.cli.tree import fit, measure, studies
 from seatbeat.cli.tree.options import (
     CsvFile,
     EquationsOption,
