@@ -75,8 +75,8 @@ def drains() -> tuple[Drain, ...]:
     return (
         Drain("Pico 2 W, with its radio connected", 45, "assumed; idle, a Pico 2 takes about 22"),
         Drain("The breakout's power LED", 4.2, "1.4 V across its 330 Ω"),
-        Drain("ADS1292R and regulator", 0.5, "data sheets, rounded up"),
-        Drain("MAX30102 and its LED", 3, "data sheet, rounded up"),
+        Drain("ADS1292R and regulator", 0.5, "335 µW a channel by its data sheet, and a margin"),
+        Drain("MAX30102 and its LED", 3, "assumed; its data sheet offers under 1 mW"),
         Drain("Capsule and dividers", 0.5 + dividers_ma, "0.5 mA for the capsule; R4, R12"),
     )
 

@@ -17,6 +17,7 @@ SYMBOLS = {
     "buzzer": elements.Source,
 }
 STEP, DROP = 2.8, 2.4  # a part's length in a row, and hanging from it
+SPACING = 2.6  # between parts that hang from one net
 PIN_PITCH, MODULE_WIDTH, MODULE_PITCH = 0.6, 3.6, 9.6
 SECTION_CORNERS = ((0, -12), (15.5, -12), (0, -21), (15.5, -24))
 NET_COLOUR = "#0072b2"
@@ -24,7 +25,9 @@ NET_COLOUR = "#0072b2"
 
 def draw() -> str:
     """The schematic as SVG."""
-    sheet = schemdraw.Drawing(canvas="svg", show=False, fontsize=11, lw=1.3, bgcolor="white")
+    sheet = schemdraw.Drawing(
+        canvas="svg", show=False, fontsize=11, lw=1.3, bgcolor="white", margin=0.5
+    )
     for column, module in enumerate(MODULES):
         _module(sheet, module, column * MODULE_PITCH)
     for section, (x, y) in zip(SECTIONS, SECTION_CORNERS, strict=True):
@@ -56,6 +59,8 @@ def _section(sheet: schemdraw.Drawing, section: Section, left: float, y: float) 
         for part in series:
             symbol = SYMBOLS[part.kind]().endpoints((x, y), (x + STEP, y))
             sheet.add(symbol.label(f"{part.name}  {label(part)}"))
+            if part is not series[-1] and part.nets[1].isupper():
+                _text(sheet, part.nets[1], x + STEP, y - 0.4, "center", NET_COLOUR)
             x = _hang(sheet, loose, part.nets[1], x + STEP, y)
         if series[-1].nets[1].isupper():
             _text(sheet, series[-1].nets[1], x + 0.15, y, colour=NET_COLOUR)
@@ -68,8 +73,8 @@ def _hang(sheet: schemdraw.Drawing, loose: list[Part], net: str, x: float, y: fl
     for count, part in enumerate([part for part in loose if part.nets[0] == net]):
         loose.remove(part)
         if count:
-            sheet.add(elements.Line().endpoints((x, y), (x + 2, y)))
-            x += 2
+            sheet.add(elements.Line().endpoints((x, y), (x + SPACING, y)))
+            x += SPACING
         words = f"{part.name}\n{label(part)}"
         if part.kind == "npn":
             npn = sheet.add(elements.BjtNpn(circle=True).anchor("base").at((x, y)).right())
