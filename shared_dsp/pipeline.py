@@ -52,7 +52,7 @@ class Pipeline:
         else:
             contacts = [Contact(end_us, state, ABSENT) for end_us, state in seconds]
         beats, records = self._tracker.push(beats, contacts)
-        for stage in (mic, ppg):
+        for stage in (ecg, mic, ppg):
             if stage:
                 records += stage.describe(beats, self._tracker.settled_us, final)
         return records

@@ -8,6 +8,7 @@ from ..filters import Fir, History, bandpass
 _LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
 _HIGH_HZ = const(32)
 _SPAN_S = const(0.2)
+_BASELINE_S = const(0.2)  # whole periods of either mains frequency
 
 # A frame is the largest magnitude of the band in 40 ms. These count frames:
 SECOND = const(25)
@@ -32,6 +33,8 @@ class Band:
         self._fir = Fir(taps, len(taps) // 2 + (AHEAD + _SIGNAL_BEHIND) * frame)
         self.delay = self._fir.delay
         self.signal = self._fir.history
+        count = round(_BASELINE_S * rate_hz)
+        self._mean = np.ones(count, dtype=FLOAT) / count
         self.filtered = History((AHEAD + _BAND_BEHIND) * frame)
 
         ranked = sorted(self._frames_of(Fir(taps).push(opening)[: len(opening) // frame * frame]))
@@ -100,6 +103,12 @@ class Band:
             return 0.0  # on a slope
         turn = math.acos(max(-0.9, min((left + right) / (2 * top or 1), 0.999)))  # sine not 0
         return math.atan((right - left) / (2 * top * math.sin(turn) or 1)) / turn
+
+    def baseline(self, index: int) -> float:
+        """The mean of the unfiltered signal around a sample of the band."""
+        count = len(self._mean)
+        start = index - self.delay - count // 2
+        return float(np.dot(self.signal.view(start, start + count), self._mean))
 
     def _frames_of(self, band: np.ndarray) -> list[float]:
         return np.max(abs(band).reshape((len(band) // self.frame, self.frame)), axis=1).tolist()

@@ -1,6 +1,7 @@
 """ECG samples in; beats and each second's signal quality out."""
 
 from ..arrays import const, np
+from ..breathing import Height, HeightMeter
 from ..clock import US_PER_S, Clock
 from ..filters import Decimator
 from ..records import AFTER_GAP, FROM_ECG, GOOD, NOISY, OFF, Beat
@@ -25,6 +26,7 @@ class Detector:
     def __init__(self, clock: Clock, mains_hz: int = 50) -> None:
         self.beats: list[Beat] = []
         self.seconds: list[tuple[int, int]] = []
+        self._heights: list[Height] = []  # of the beats that have not been described
         self._clock = clock
         self._mains_hz = mains_hz
         self._factor = max(1, int(clock.rate_hz // _LEAST_WORKING_HZ))
@@ -68,12 +70,26 @@ class Detector:
         self._close(self._clock.time_us(self._count), True)
         self._restart()
 
+    def describe(self, beats: list[Beat], settled_us: int, final: bool) -> list[Height]:
+        """The heights of the ECG's among `beats`. No beat is to come before `settled_us`."""
+        heights, found, at = self._heights, [], 0
+        for beat in beats:
+            while at < len(heights) and heights[at].time_us <= beat.time_us:
+                if heights[at].time_us == beat.time_us and beat.source == FROM_ECG:
+                    found.append(heights[at])
+                at += 1
+        while at < len(heights) and (final or heights[at].time_us < settled_us):
+            at += 1
+        del heights[:at]
+        return found
+
     def _restart(self) -> None:
         self._origin = self._count  # the first sample of this stretch
         self._decimator = Decimator(self._factor, 2)  # of order 2, it has no delay
         self._opening: list[np.ndarray] = []
         self._finder: PeakFinder | None = None
         self._path = Path(self._rate_hz)
+        self._meter = HeightMeter()
         self._flags = AFTER_GAP
 
     def _open(self) -> None:
@@ -121,6 +137,7 @@ class Detector:
             self._close(time_us, False)
             quality = max(0, min(100, round(_EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds)))
             self.beats.append(Beat(time_us, FROM_ECG, self._flags, quality))
+            self._heights.append(self._meter.measure(time_us, peak.size, peak.baseline))
             self._flags, self._last_us = 0, time_us
 
     def _close(self, time_us: int, unsearched: bool) -> None:

@@ -5,8 +5,9 @@ from collections import namedtuple
 
 from ..arrays import const
 
-# A possible beat: the sample nearest to R, R's offset from it in samples, and its log odds.
-Peak = namedtuple("Peak", ("sample", "offset", "odds"))
+# A possible beat: the sample nearest to R, R's offset from it in samples, its log odds, the root
+# of its energy in the band, and the mean of the unfiltered signal around it.
+Peak = namedtuple("Peak", ("sample", "offset", "odds", "size", "baseline"))
 # Peaks that could be successive beats, their log likelihood, and the sample of the last beat.
 _Run = namedtuple("_Run", ("peaks", "likelihood", "last"))
 

@@ -109,7 +109,7 @@ class PeakFinder:
         odds = _PLAIN if plain else log_odds(self._features.of(summit, index))
         odds += self._prior(summit)
         self._learn(summit, index, odds, plain)
-        return Peak(index - band.delay, band.crest(index), odds)
+        return Peak(index - band.delay, band.crest(index), odds, shapes.size, band.baseline(index))
 
     def _stands_alone(self, summit: Summit) -> bool:
         """A QRS is as high as the last ones, with nothing near that on either side."""

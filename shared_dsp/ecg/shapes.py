@@ -28,6 +28,7 @@ class Shapes:
         self.shares = [0.0, 0.0]  # of the recent beats
         self.typical_fit = 0.0  # of those beats to their shapes
         self.fits = [0.0, 0.0]  # of the peak last placed,
+        self.size = 0.0  # the root of its energy,
         self.sign = 1  # the sign of its R,
         self._matched: int | None = None  # and which shape it has
 
@@ -35,6 +36,8 @@ class Shapes:
         """Compare the complex around sample `peak` with the shapes; give the sample of its R."""
         half, values, start = self._half, self._band.values, self._band.start
         near = self._band.view(peak - 2 * half, peak + 2 * half + 1)
+        if not self.shares[0]:
+            self.size = math.sqrt(np.dot(near, near))
         usual, lag = self._fit(near, 0)
         other, other_lag = self._fit(near, 1) if usual < _SURELY_ALIKE else (0.0, 0)
         self.fits[0], self.fits[1] = usual, other
@@ -117,4 +120,5 @@ class Shapes:
         gain = 0.0  # of the parabola through the three
         if before < best > after:
             gain = (after - before) ** 2 / (8 * (2 * best - before - after))
-        return (best + gain) / math.sqrt(np.dot(part, part)), start - self._half
+        self.size = math.sqrt(np.dot(part, part))
+        return (best + gain) / self.size, start - self._half

@@ -6,6 +6,8 @@ import pytest
 from seatbeat.errors import SeatbeatError
 from seatbeat.recording import features
 from seatbeat.virtual.synthetic import Episode, driver
+from shared_dsp.breathing import Height
+from shared_dsp.mic.records import Sound
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import AFTER_GAP, Beat, Contact, Gap
 
@@ -26,7 +28,7 @@ def test_block_size_changes_no_record_of_any_channel(monkeypatch, samples):
     whole = records(LEADS_OFF)
     monkeypatch.setattr(features, "BLOCK_SAMPLES", samples)
     pieces = records(LEADS_OFF)
-    assert len({type(record) for record in whole}) == 6
+    assert {type(record) for record in whole} >= {Beat, Contact, Height, Pulse, Sound}
     for kind in {type(record) for record in whole}:
         assert of_kind(pieces, kind) == of_kind(whole, kind)
 

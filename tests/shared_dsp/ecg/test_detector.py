@@ -223,3 +223,14 @@ def test_block_size_changes_nothing_and_every_second_is_given_once(steps, rate_h
     ends_s = [end_us // 1_000_000 for end_us, _ in whole.seconds]
     assert ends_s == list(range(1, len(ends_s) + 1))
     assert abs(len(ends_s) + 0.5 - sum(count for _, count in steps) / rate_hz) < 0.52
+
+
+def test_each_beat_that_is_kept_has_a_height_that_follows_breathing():
+    breath = np.sin(2 * np.pi * 0.25 * np.arange(len(CLEAN)) / 250)
+    detector = detect(CLEAN * (1 + 0.1 * breath) - 0.1 * breath, 250)
+    kept = detector.beats[:20] + detector.beats[25:]
+    heights = np.array(detector.describe(kept, 0, final=True))
+    assert heights[:, 0].tolist() == [beat.time_us for beat in kept]
+    at_beats = breath[heights[5:, 0] // 4000]
+    assert np.corrcoef(at_beats, heights[5:, 1])[0, 1] > 0.95
+    assert np.corrcoef(at_beats, heights[5:, 2])[0, 1] < -0.95

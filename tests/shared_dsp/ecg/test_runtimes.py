@@ -27,7 +27,8 @@ def step():
     more = source.readinto(block)
     detector.push(samples) if more else detector.finish()
     contacts = [Contact(end_us, state, 0) for end_us, state in detector.seconds]
-    for record in tracker.push(detector.beats, contacts)[1]:
+    beats, records = tracker.push(detector.beats, contacts)
+    for record in records + detector.describe(beats, tracker.settled_us, not more):
         if {printing}:
             print(json.dumps(list(record)))
     detector.beats.clear()
