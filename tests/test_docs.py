@@ -108,6 +108,6 @@ def test_every_help_has_an_example_that_fits(path, command):
 
 
 def test_help_loads_nothing_heavy():
-    program = "import sys, seatbeat.cli as c; c.build_app(); print(*sys.modules)"
+    program = "import sys, seatbeat.cli.app as c; c.build_app(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert not {"numpy", "bleak", "serial", "sqlite3"} & set(loaded)

@@ -4,16 +4,12 @@ A command declares the keyword parameter `options: ReadOptions` and takes one of
 decorators, which show the flags in its place.
 """
 
-import functools
-import inspect
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
+from seatbeat.cli.common.flag_groups import Command, with_flags
 from seatbeat.files.options import DateOrder, DecimalMark, ReadOptions, Signal, TimeUnit, Values
-
-Command = Callable[..., None]
 
 
 def _flag(kind: Any, name: str, text: str, metavar: str | None = None) -> Any:
@@ -36,25 +32,9 @@ _RECORDING_FLAGS = {
 
 def reads_recordings(command: Command) -> Command:
     """Give a command the flags for recordings, and those for tables."""
-    return _with_flags(command, _RECORDING_FLAGS | _TABLE_FLAGS)
+    return with_flags(command, "options", ReadOptions, _RECORDING_FLAGS | _TABLE_FLAGS)
 
 
 def reads_tables(command: Command) -> Command:
     """Give a command the flags for tables alone."""
-    return _with_flags(command, _TABLE_FLAGS)
-
-
-def _with_flags(command: Command, flags: dict[str, Any]) -> Command:
-    @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        options = ReadOptions(**{field: arguments.pop(field) for field in flags})
-        command(**arguments, options=options)
-
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [own for own in signature.parameters.values() if own.name != "options"] + [
-        inspect.Parameter(field, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for field, flag in flags.items()
-    ]
-    with_options.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_options
+    return with_flags(command, "options", ReadOptions, _TABLE_FLAGS)

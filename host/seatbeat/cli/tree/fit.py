@@ -6,16 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, print_table, printable
+from seatbeat.cli.common.output import check_outputs, print_json, print_table, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.cli.tree.options import (
-    CsvFile,
-    EquationsOption,
-    InflowFile,
-    ReportFile,
-    TreeFile,
+    ModelFlags,
+    Outputs,
     build_model,
     describe,
+    models_a_tree,
     ranged,
     write_columns,
 )
@@ -40,6 +38,7 @@ class _Pulse(NamedTuple):
 
 
 @reads_recordings
+@models_a_tree
 def fit(
     recording: Annotated[
         str | None, typer.Argument(metavar="[RECORDING]", help="One with an arterial pressure.")
@@ -58,58 +57,48 @@ def fit(
         float | None,
         ranged("--transit", 10, 500, "MS", "In ms, from the valve's opening (not R) to the site."),
     ] = None,
-    heart_rate: Annotated[
-        float | None, ranged("--heart-rate", 20, 250, "BPM", "At the cuff reading, a minute.")
-    ] = None,
     cuff_sd: Annotated[float, ranged("--cuff-sd", 0.01, 30, "MMHG", "The cuff's error.")] = 5,
     transit_sd: Annotated[float, ranged("--transit-sd", 0.01, 100, "MS", "Its error.")] = 10,
-    stroke_volume: Annotated[
-        float | None, ranged("--stroke-volume", 1, 500, "ML", "In mL, if known; else it is fitted.")
-    ] = None,
     site: Annotated[
         str, typer.Option(metavar="SEGMENT", help="Where the pulse was measured.")
     ] = "radial@1",
-    tree: TreeFile = None,
-    inflow: InflowFile = None,
-    equations: EquationsOption = "corrected",
-    as_json: JsonFlag = False,
-    csv: CsvFile = None,
-    report: ReportFile = None,
     *,
+    flags: ModelFlags,
+    out: Outputs,
     options: ReadOptions,
 ) -> None:
     """Fit a tree to a person, for central pressure and PWV with their uncertainty.
 
     Example: seatbeat tree fit --cuff 128/82 --transit 95 --heart-rate 68
     """
-    _check_inputs(recording, beat, cuff, transit, heart_rate)
-    check_outputs(report, csv, inputs=(recording, beat, tree, inflow))
+    _check_inputs(recording, beat, cuff, transit, flags.heart_rate)
+    check_outputs(out.report, out.csv, inputs=(recording, beat))
 
     from seatbeat.tree import fit as fitting
     from seatbeat.tree.evidence import Circulation, Cuff, Waveform
 
     evidence: Waveform | Cuff
     if cuff and transit:
-        model = build_model(tree, inflow, equations, heart_rate, stroke_volume, options)
+        model = build_model(flags, out, options)
         place = model.anatomy.site(site)
         evidence = Cuff(model, _reading(cuff), transit, place, cuff_sd, transit_sd)
         source, synthetic = f"cuff {cuff} mmHg, transit {transit:g} ms", False
     else:
         source, amplitudes, period_s, synthetic = _pulse(recording, start, beat, options)
-        model = build_model(tree, inflow, equations, 60 / period_s, stroke_volume, options)
+        model = build_model(flags._replace(heart_rate=60 / period_s), out, options)
         place = model.anatomy.site(site)
         evidence = Waveform(amplitudes, place)
-    found = fitting.fit(Circulation(model), evidence, stroke_volume_known=bool(stroke_volume))
+    found = fitting.fit(Circulation(model), evidence, stroke_volume_known=bool(flags.stroke_volume))
 
     where = model.anatomy.describe(place)
     title = f"Tree fitted to {source}, at {where}"
-    if csv:
-        write_columns(csv, found.curves, synthetic)
-    if report:
+    if out.csv:
+        write_columns(out.csv, found.curves, synthetic)
+    if out.report:
         from seatbeat.report.tree_person import write_fit
 
-        write_fit(report, title, found, evidence, synthetic)
-    if as_json:
+        write_fit(out.report, title, found, evidence, synthetic)
+    if out.as_json:
         inputs = {"source": source, "synthetic": synthetic, "site": where}
         print_json(inputs | describe(model) | _results(found, evidence))
     else:

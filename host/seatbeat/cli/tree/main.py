@@ -4,19 +4,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json
+from seatbeat.cli.common.output import print_json
 from seatbeat.cli.common.read_options import reads_tables
 from seatbeat.cli.tree import fit, measure, studies
 from seatbeat.cli.tree.options import (
-    CsvFile,
-    EquationsOption,
-    HeartRate,
-    InflowFile,
-    ReportFile,
-    StrokeVolume,
-    TreeFile,
+    ModelFlags,
+    Outputs,
     build_model,
     describe,
+    models_a_tree,
     print_headlines,
     ranged,
     write_columns,
@@ -42,6 +38,7 @@ def _factor(name: str, what: str) -> Any:
 
 @command.callback(invoke_without_command=True)
 @reads_tables
+@models_a_tree
 def solve(
     context: typer.Context,
     stiffness: Annotated[float, _factor("stiffness", "every wall's Eh")] = 1,
@@ -58,19 +55,13 @@ def solve(
     ] = 1060,
     resistance: Annotated[float, _factor("resistance", "the Windkessels' resistances")] = 1,
     compliance: Annotated[float, _factor("compliance", "the Windkessels' compliances")] = 1,
-    heart_rate: HeartRate = None,
-    stroke_volume: StrokeVolume = None,
     site: Annotated[
         str | None,
         typer.Option(metavar="SEGMENT", help="Look here, not at the root: radial, or radial@1."),
     ] = None,
-    tree: TreeFile = None,
-    inflow: InflowFile = None,
-    equations: EquationsOption = "corrected",
-    as_json: JsonFlag = False,
-    csv: CsvFile = None,
-    report: ReportFile = None,
     *,
+    flags: ModelFlags,
+    out: Outputs,
     options: ReadOptions,
 ) -> None:
     """Model the arteries: waves, impedance, HD, AI and pulse wave velocity.
@@ -84,8 +75,7 @@ def solve(
     from seatbeat.kernels.tree import ROOT, Parameters
     from seatbeat.tree import tree_text
 
-    check_outputs(report, csv, inputs=(tree, inflow))
-    model = build_model(tree, inflow, equations, heart_rate, stroke_volume, options)
+    model = build_model(flags, out, options)
     parameters = Parameters(
         stiffness, length, radius, wall_phase, viscosity, density, resistance, compliance
     )
@@ -93,13 +83,13 @@ def solve(
     found, waves = model.indices(parameters, place).of(0), model.waves(parameters, place)
     where = model.anatomy.describe(place)
     headlines = tree_text.index_headlines(found, where)
-    if csv:
-        write_columns(csv, {name: getattr(waves, name) for name in WAVE_COLUMNS})
-    if report:
+    if out.csv:
+        write_columns(out.csv, {name: getattr(waves, name) for name in WAVE_COLUMNS})
+    if out.report:
         from seatbeat.report.tree import write_waves
 
-        write_waves(report, model, headlines, waves)
-    if as_json:
+        write_waves(out.report, model, headlines, waves)
+    if out.as_json:
         inputs = describe(model) | {"site": where, "parameters": parameters._asdict()}
         print_json(found | inputs | _curves(waves))
     else:

@@ -4,10 +4,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from seatbeat.cli.common.flag_groups import takes
 from seatbeat.cli.common.inputs import Recordings, for_each, say_how_read
-from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json
+from seatbeat.cli.common.output import check_outputs, print_json
 from seatbeat.cli.common.read_options import reads_recordings
-from seatbeat.cli.tree.options import CsvFile, ReportFile, print_headlines, write_columns
+from seatbeat.cli.tree.options import Outputs, print_headlines, write_columns
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
@@ -24,18 +25,18 @@ class _Measured(NamedTuple):
 
 
 @reads_recordings
+@takes(out=Outputs)
 def measure(
     recordings: Recordings,
-    as_json: JsonFlag = False,
-    csv: CsvFile = None,
-    report: ReportFile = None,
     *,
+    out: Outputs,
     options: ReadOptions,
 ) -> None:
     """HD and AI of each beat of a recording's pressure, or else its PPG.
 
     Example: seatbeat tree measure 101.hea --csv beats.csv
     """
+    as_json, csv, report = out
     if (csv or report) and len(recordings) > 1:
         raise SeatbeatError("--csv and --report cover one recording; run it once for each")
     check_outputs(report, csv, inputs=recordings)

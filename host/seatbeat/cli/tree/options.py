@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from seatbeat.cli.common.output import printable
+from seatbeat.cli.common.flag_groups import takes
+from seatbeat.cli.common.output import JsonFlag, check_outputs, printable
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
 if TYPE_CHECKING:
-    from seatbeat.tree.model import Equations, Model
+    from seatbeat.tree.model import Model
 
 
 def ranged(flag: str, low: float, high: float, metavar: str, text: str) -> Any:
@@ -25,50 +26,56 @@ def ranged(flag: str, low: float, high: float, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, callback=check)
 
 
-TreeFile = Annotated[
-    Path | None,
-    typer.Option("--tree", metavar="FILE.csv", help="Your own tree, not the shipped 55 segments."),
-]
-InflowFile = Annotated[
-    Path | None,
-    typer.Option("--inflow", metavar="FILE.csv", help="Your own inflow: time_s, flow_m3_s."),
-]
-EquationsOption = Annotated[
-    Literal["corrected", "printed", "printed-4", "printed-6"],
-    typer.Option("--equations", help="Equations 4 and 6 as the paper prints them, or just one."),
-]
-HeartRate = Annotated[
-    float | None, ranged("--heart-rate", 20, 250, "BPM", "Beats a minute; else the inflow's own.")
-]
-StrokeVolume = Annotated[
-    float | None, ranged("--stroke-volume", 1, 500, "ML", "In mL; else 80, or your inflow's own.")
-]
-CsvFile = Annotated[
-    Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the rows.")
-]
-ReportFile = Annotated[
-    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a report.")
-]
+def _file(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
 
 
-def build_model(
-    tree: Path | None,
-    inflow: Path | None,
-    equations: "Equations",
-    heart_rate: float | None,
-    stroke_volume: float | None,
-    options: ReadOptions,
-) -> "Model":
+class ModelFlags(NamedTuple):
+    heart_rate: Annotated[
+        float | None,
+        ranged("--heart-rate", 20, 250, "BPM", "Beats a minute; else the inflow's or the pulse's."),
+    ] = None
+    stroke_volume: Annotated[
+        float | None,
+        ranged("--stroke-volume", 1, 500, "ML", "In mL; else 80, your inflow's own, or fitted."),
+    ] = None
+    tree: Annotated[
+        Path | None, _file("--tree", "FILE.csv", "Your own tree, not the shipped 55 segments.")
+    ] = None
+    inflow: Annotated[
+        Path | None, _file("--inflow", "FILE.csv", "Your own inflow: time_s, flow_m3_s.")
+    ] = None
+    equations: Annotated[
+        Literal["corrected", "printed", "printed-4", "printed-6"],
+        typer.Option(
+            "--equations", help="Equations 4 and 6 as the paper prints them, or one."
+        ),
+    ] = "corrected"
+
+
+class Outputs(NamedTuple):
+    as_json: JsonFlag = False
+    csv: Annotated[Path | None, _file("--csv", "FILE.csv", "Also write the rows.")] = None
+    report: Annotated[Path | None, _file("--report", "FILE.html", "Also write a report.")] = None
+
+
+models_a_tree = takes(flags=ModelFlags, out=Outputs)
+
+
+def build_model(flags: ModelFlags, out: Outputs, options: ReadOptions) -> "Model":
+    """The model that the flags ask for, once it is sure that the outputs can be written."""
     from seatbeat.tree.anatomy import read_anatomy
     from seatbeat.tree.cycles import read_inflow
     from seatbeat.tree.model import Model, baseline_inflow
 
-    flow = read_inflow(inflow, options) if inflow else baseline_inflow()
-    if heart_rate:
-        flow = flow.retimed(60 / heart_rate)
-    if stroke_volume:
-        flow = flow.with_volume(stroke_volume)
-    return Model(read_anatomy(tree, options) if tree else read_anatomy(), flow, equations)
+    check_outputs(out.report, out.csv, inputs=(flags.tree, flags.inflow))
+    flow = read_inflow(flags.inflow, options) if flags.inflow else baseline_inflow()
+    if flags.heart_rate:
+        flow = flow.retimed(60 / flags.heart_rate)
+    if flags.stroke_volume:
+        flow = flow.with_volume(flags.stroke_volume)
+    anatomy = read_anatomy(flags.tree, options) if flags.tree else read_anatomy()
+    return Model(anatomy, flow, flags.equations)
 
 
 def write_columns(path: Path, columns: dict[str, Any], synthetic: bool = False) -> None:
