@@ -98,10 +98,11 @@ class Shape:
 
 def harmonic_distortion(cycle: np.ndarray) -> float:
     """Power above the fundamental over power at it (Milkovich 2025), by Parseval's theorem."""
-    angle = _PHASE * (2 * math.pi)
+    points = len(cycle)
+    angle = np.arange(points, dtype=FLOAT) * (2 * math.pi / points)
     fundamental = np.dot(cycle, np.cos(angle)) ** 2 + np.dot(cycle, np.sin(angle)) ** 2
-    fundamental *= 2 / _POINTS**2
-    return max(np.std(cycle) ** 2 / (fundamental + 1e-12) - 1, 0.0)
+    fundamental *= 2 / points**2
+    return max(np.std(cycle) ** 2 / fundamental - 1, 0.0) if fundamental else 0.0
 
 
 def level(wave: History, index: int, offset: float) -> float:

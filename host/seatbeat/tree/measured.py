@@ -13,6 +13,7 @@ from seatbeat.recording.signals import Channel, Floats, Recording
 from seatbeat.tree.cycles import PA_PER_MMHG, samples
 from seatbeat.tree.model import NO_SHOULDER
 from seatbeat.tree.pulses import Pulses, find_pulses
+from shared_dsp.ppg.shape import harmonic_distortion
 
 SHOULDER_HZ = 12.0  # a second derivative needs smoothing: a Gaussian with its SD here
 NOTCH_S = (0.27, 0.47)  # where the dicrotic notch is sought, times the root of the period in s
@@ -115,7 +116,8 @@ def shape(amplitudes: Complexes, period_s: Floats) -> Shape:
     frequency_hz = np.arange(HARMONICS + 1) / period_s[:, None]
     smooth = amplitudes * np.exp(-0.5 * (frequency_hz / SHOULDER_HZ) ** 2)
     found = pulse_indices(smooth, _systole(smooth, period_s))
-    return Shape(pulse_indices(amplitudes, 0.0).hd, 100 * found.ai, found.shoulder * period_s)
+    hd = np.array([harmonic_distortion(cycle) for cycle in samples(amplitudes)])
+    return Shape(hd, 100 * found.ai, found.shoulder * period_s)
 
 
 def _beats(pulses: Pulses) -> Beats:
