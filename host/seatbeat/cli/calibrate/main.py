@@ -76,9 +76,11 @@ def command(
 
     Example: seatbeat calibrate --person ada --recording 1 --cuff 121/79 --cuff 118/77
     """
-    from seatbeat.cli.calibrate import records, session
+    from seatbeat.cli.calibrate import records
+    from seatbeat.cli.calibrate.guide import terminal_guide
     from seatbeat.devices.cuff import open_cuff
     from seatbeat.link import LinkOptions
+    from seatbeat.pressure import session
     from seatbeat.pressure.inputs import people
     from seatbeat.pressure.personal import calibration, readings
     from seatbeat.recording.opening import open_recording
@@ -116,8 +118,9 @@ def command(
             )
         elif live:
             with open_cuff(cuff_device, cuff_user, person, device, link, guided=True) as source:
+                guide = terminal_guide(source if cuff_device else None)
                 device, outcome["warnings"] = session.run_session(
-                    store, person, device, link, given, source if cuff_device else None
+                    store, person, device, link, given, guide
                 )
         now = calibration.summarise(store, person)
         _tell(person, now, before, outcome, as_json)

@@ -1,9 +1,9 @@
 """The default estimator: a person's cuff level, which features move as far as they have earned.
 
-Several accounts of the readings compete. The first says that pressure only drifts in time, and
-the others add a function of the inputs. An account has no say unless it predicts each case from
-the others better than their mean does. Its weight is then its posterior probability, which also
-rests on held-out errors alone, as does the scale of the interval.
+Several explanations of the readings, called accounts, compete. The first says that pressure only
+drifts in time, and the others add a function of the inputs. An account gets weight only if it
+predicts each case from the others better than their mean does. Its weight is then its posterior
+probability, which also rests on held-out errors alone, as does the scale of the interval.
 """
 
 import math
