@@ -49,6 +49,17 @@ typedef struct {
  * squares. Points with a NaN are left out, and ten must remain. */
 sb_status sb_plane_scatter(const double *series, size_t count, sb_scatter *scatter);
 
+/* ---- The complexity of a series. A NaN is a hole, which no pattern or box may span. ---- */
+
+/* Minus the logarithm of the chance that two runs which agree within `tolerance` for two values
+ * agree for a third (Richman and Moorman 2000). SB_TOO_SHORT if none does. */
+sb_status sb_sample_entropy(const double *series, size_t count, double tolerance, double *entropy);
+
+/* The slope of log detrended fluctuation on log box size (Peng et al. 1995), over every size from
+ * `smallest` to `largest`. Eight boxes of each size must be whole. */
+sb_status sb_dfa_exponent(const double *series, size_t count, int smallest, int largest,
+                          double *exponent);
+
 /* ---- From a spectrum to the gradients of tangent (Fujita et al. 2025) ----
  * Curves give log10 power, and x is log10 Hz, unless a comment says otherwise. */
 

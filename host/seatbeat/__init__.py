@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     from seatbeat.analysis.alerts import Event
     from seatbeat.analysis.estimate import Estimate, Pressure
     from seatbeat.analysis.result import Analysis
+    from seatbeat.analysis.summary import Summary
     from seatbeat.analysis.window import Window
     from seatbeat.api import analyze, beats
     from seatbeat.files import ReadOptions
     from seatbeat.monitor.follow import follow
 
 __all__ = [
-    "Analysis", "Estimate", "Event", "Pressure", "ReadOptions", "SeatbeatError", "Window",
-    "analyze", "beats", "follow",
+    "Analysis", "Estimate", "Event", "Pressure", "ReadOptions", "SeatbeatError", "Summary",
+    "Window", "analyze", "beats", "follow",
 ]  # fmt: skip
 
 # Loaded on first use, so that `seatbeat --help` does not wait for NumPy.
@@ -29,6 +30,7 @@ _HOMES = {
     "Event": "analysis.alerts",
     "Pressure": "analysis.estimate",
     "ReadOptions": "files",
+    "Summary": "analysis.summary",
     "Window": "analysis.window",
     "analyze": "api",
     "beats": "api",

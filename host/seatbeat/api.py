@@ -1,6 +1,5 @@
 """The Python API, on which the commands of the same names are built."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,12 +9,11 @@ import numpy as np
 from seatbeat.analysis.alerts import Limits
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.result import Analysis, analyze_records
-from seatbeat.analysis.span import History
 from seatbeat.files import ReadOptions
 from seatbeat.pressure.estimators import choose_estimator
 from seatbeat.recording.features import ALL_KINDS, extract, find_beats
 from seatbeat.recording.opening import RecordingName, open_recording
-from seatbeat.recording.signals import Floats, Record, Recording, Source
+from seatbeat.recording.signals import Floats, Recording, Source
 from seatbeat.store import Store
 from shared_dsp.clock import US_PER_S
 
@@ -59,20 +57,16 @@ def analyze_with(
     limits: Limits,
     source: Source | None,
     report: Path | None,
+    note: str | None = None,
 ) -> Analysis:
+    """`note` is a line for the top of the report."""
     batches = extract(opened, (source, "ppg") if source else ALL_KINDS)
     if report is None:
         return analyze_records(opened, batches, estimator, limits)
 
-    from seatbeat.report.drive import write_drive_report  # matplotlib is slow to import
+    from seatbeat.report.drive import DriveReport  # matplotlib is slow to import
 
-    history = History()
-    analysis = analyze_records(opened, _kept_in(history, batches), estimator, limits)
-    write_drive_report(report, opened, analysis, history, estimator)
+    drive = DriveReport(opened)
+    analysis = analyze_records(opened, drive.keeping(batches), estimator, limits)
+    drive.write(report, analysis, estimator, note)
     return analysis
-
-
-def _kept_in(history: History, batches: Iterator[list[Record]]) -> Iterator[list[Record]]:
-    for records in batches:
-        history.add(records)
-        yield records

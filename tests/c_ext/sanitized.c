@@ -44,6 +44,17 @@ static void fits(size_t count, kind of_x, kind of_y)
     free(x), free(y), free(z), free(coefficients);
 }
 
+static void complexity(size_t count, kind k)
+{
+    double *values = series(count, k), found;
+    sb_status status = sb_sample_entropy(values, count, 0.5, &found);
+    assert(status ? count < 100 || k == HUGE_VALUES : count > 3 && found >= 0);
+    status = sb_dfa_exponent(values, count, 4, 11, &found);
+    assert(status ? count < 100 || k != NOISE : count >= 46 && isfinite(found));
+    assert(sb_dfa_exponent(values, count, 1, 11, &found) == SB_INVALID);
+    free(values);
+}
+
 static void gradients(size_t bins, double step_hz, kind k, size_t spectra)
 {
     double *hz = NEW(double, bins), *power = series(bins * spectra, k);
@@ -104,6 +115,8 @@ int main(void)
         for (size_t count = 0; count < 20; count++)
             for (kind other = 0; other < KINDS; other++)
                 fits(count, k, other);
+        for (size_t count = 0; count < 120; count++)
+            complexity(count, k);
         for (size_t step = 0; step < sizeof steps_hz / sizeof *steps_hz; step++)
             for (size_t bins = 0; bins < 1000; bins += bins < 60 ? 1 : 101)
                 gradients(bins, steps_hz[step], k, 1);

@@ -7,21 +7,52 @@ from statistics import median
 from seatbeat.analysis.alerts import Event
 from seatbeat.analysis.estimate import Pressure
 from seatbeat.analysis.result import Analysis
+from seatbeat.analysis.summary import Summary
+from seatbeat.analysis.timing import SENSOR_WORDS
 from seatbeat.analysis.window import Window
 from seatbeat.wording import MISSING, age, clock, number
 
 Headline = tuple[str, str, str]  # label, value, note
 
 WINDOW_COLUMNS = (
-    "start", "rate /min", "SDNN ms", "RMSSD ms", "LF ms²", "HF ms²", "premature", "Mean", "SD",
-    "GT LTM", "GT STM", "systolic mmHg", "why not",
+    "start", "rate /min", "rhythm", "breaths /min", "SDNN ms", "RMSSD ms", "LF ms²", "HF ms²",
+    "premature", "artefacts", "Mean", "SD", "GT LTM", "GT STM", "systolic mmHg", "why not",
 )  # fmt: skip
 EVENT_COLUMNS = ("alert", "start", "end", "evidence")
+_SUMMARY_FIGURES = {  # label, field, decimals, unit
+    "the whole recording": (
+        ("SDNN", "sdnn_ms", 1, " ms"),
+        ("RMSSD", "rmssd_ms", 1, " ms"),
+        ("pNN50", "pnn50_percent", 1, "%"),
+        ("SD1", "sd1_ms", 1, " ms"),
+        ("SD2", "sd2_ms", 1, " ms"),
+    ),
+    "segments of five minutes": (
+        ("SDANN", "sdann_ms", 1, " ms"),
+        ("SDNN index", "sdnn_index_ms", 1, " ms"),
+    ),
+    "the windows, as their median": (
+        ("VLF", "vlf_ms2", 0, " ms²"),
+        ("LF", "lf_ms2", 0, " ms²"),
+        ("HF", "hf_ms2", 0, " ms²"),
+        ("LF/HF", "lf_hf", 2, ""),
+        ("DFA α1", "dfa_alpha1", 2, ""),
+        ("Sample entropy", "sample_entropy", 2, ""),
+    ),
+}
 
 
 def headlines(analysis: Analysis) -> list[Headline]:
     windows = analysis.windows
-    return [_pressure(windows), _rate(windows), _gradients(windows), _alerts(analysis.events)]
+    return [
+        _pressure(windows),
+        _rate(windows),
+        _rhythm(windows, analysis.summary),
+        _variability(windows, analysis.summary),
+        *_breathing(analysis.summary),
+        _gradients(windows),
+        _alerts(analysis.events),
+    ]
 
 
 def leading_window(windows: list[Window]) -> Window:
@@ -34,8 +65,13 @@ def leading_window(windows: list[Window]) -> Window:
 def window_row(window: Window) -> tuple[str, ...]:
     return (
         clock(window.start_s),
-        *(number(x, 1) for x in (window.heart_rate_bpm, window.sdnn_ms, window.rmssd_ms)),
-        *(number(x) for x in (window.lf_ms2, window.hf_ms2, window.premature_beats)),
+        number(window.heart_rate_bpm, 1),
+        window.rhythm,
+        *(number(x, 1) for x in (window.breathing_per_min, window.sdnn_ms, window.rmssd_ms)),
+        *(
+            number(x)
+            for x in (window.lf_ms2, window.hf_ms2, window.premature_beats, window.artefacts)
+        ),
         *(number(x, 2) for x in (window.attractor_mean, window.attractor_sd)),
         *(number(x, 2) for x in (window.gt_ltm, window.gt_stm)),
         _with_interval(window.estimate.sbp),
@@ -45,6 +81,21 @@ def window_row(window: Window) -> tuple[str, ...]:
 
 def event_row(event: Event) -> tuple[str, ...]:
     return event.kind, clock(event.start_s), clock(event.end_s), event.evidence
+
+
+def event_title(event: Event) -> str:
+    until = "the end" if event.end_s is None else clock(event.end_s)
+    return f"{event.kind.replace('_', ' ').capitalize()} from {clock(event.start_s)} to {until}"
+
+
+def summary_rows(summary: Summary) -> list[tuple[str, str, str]]:
+    """The label, value and basis of each figure that the recording has."""
+    return [
+        (label, f"{number(value, decimals)}{unit}", basis)
+        for basis, figures in _SUMMARY_FIGURES.items()
+        for label, name, decimals, unit in figures
+        if (value := getattr(summary, name)) is not None
+    ]
 
 
 def _with_interval(pressure: Pressure | None) -> str:
@@ -79,10 +130,36 @@ def _rate(windows: list[Window]) -> Headline:
     if not rates:
         return "Heart rate", "none", "no heartbeats were found"
     low, high = round(min(rates)), round(max(rates))
-    notes = [f"windows range over {low}-{high}"] if low < high else []
-    if rmssd_ms := [window.rmssd_ms for window in windows if window.rmssd_ms is not None]:
-        notes.append(f"RMSSD {median(rmssd_ms):.0f} ms")
-    return "Heart rate", f"{median(rates):.0f} /min", "; ".join(notes)
+    note = f"windows range over {low}-{high}" if low < high else ""
+    return "Heart rate", f"{median(rates):.0f} /min", note
+
+
+def _rhythm(windows: list[Window], summary: Summary) -> Headline:
+    counts = Counter(window.rhythm for window in windows if window.rhythm != "unknown")
+    usual, *others = counts.most_common() or [("unknown", 0)]
+    notes = [f"{word} in {count} of {len(windows)} windows" for word, count in others]
+    if summary.artefacts:
+        notes.append(f"{summary.artefact_share:.1%} of the intervals are artefacts, and left out")
+    return "Rhythm", usual[0], "; ".join(notes)
+
+
+def _variability(windows: list[Window], summary: Summary) -> Headline:
+    measured = [window for window in windows if window.rmssd_ms is not None]
+    sensors = {SENSOR_WORDS.get(window.timed_by) for window in measured or windows}
+    indirect = " and ".join(sorted(filter(None, sensors)))
+    if summary.rmssd_ms is None:
+        problem = _commonest(window.signal_problem for window in windows)
+        coarse = f"{indirect} timed these beats too coarsely" if indirect else "too few intervals"
+        return "RMSSD", "none", problem or coarse
+    notes = [f"SDNN {number(summary.sdnn_ms)} ms"]
+    if indirect:
+        notes.append(f"{'partly ' * (None in sensors)}timed by {indirect}")
+    return "RMSSD", f"{summary.rmssd_ms:.0f} ms", "; ".join(notes)
+
+
+def _breathing(summary: Summary) -> list[Headline]:
+    rate = summary.breathing_per_min
+    return [] if rate is None else [("Breathing", f"{rate:.0f} /min", "")]
 
 
 def _gradients(windows: list[Window]) -> Headline:

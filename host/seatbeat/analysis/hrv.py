@@ -6,16 +6,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seatbeat.analysis.moments import Moments
+from seatbeat.analysis.quality import artefact_share
 from seatbeat.analysis.span import Beats, Mask
+from seatbeat.analysis.timing import timing
+from seatbeat.kernels.complexity import dfa_exponent, sample_entropy
 from seatbeat.recording.signals import Floats
 
-MIN_INTERVALS = 3
+VLF_HZ = (0.0033, 0.04)
 LF_HZ = (0.04, 0.15)
 HF_HZ = (0.15, 0.40)
 MIN_HF_S, MIN_LF_S = 60.0, 120.0  # the Task Force's shortest recordings for each band
+MIN_VLF_S = 270.0  # its five minutes, less the tenth that such a recording may fall short
 MIN_COVERAGE = 0.7  # of the span, by normal intervals; below it a spectrum is mostly invented
+MAX_ARTEFACT_SHARE = 0.25  # past this, many of the intervals that passed are wrong too
+LEAST_POWER_MS2 = 1e-6  # less is rounding, and no ratio is taken to it
 RESAMPLE_HZ = 4.0
 MS_PER_S = 1000.0
+
+DFA_BOXES = (4, 11)  # in beats, for α1
+ENTROPY_TOLERANCE = 0.2  # of SDNN
+MIN_COMPLEXITY_INTERVALS = 100  # both measures scatter widely on fewer
 
 
 class Variability(NamedTuple):
@@ -23,8 +34,15 @@ class Variability(NamedTuple):
 
     sdnn_ms: float | None = None
     rmssd_ms: float | None = None
+    pnn50_percent: float | None = None
+    sd1_ms: float | None = None
+    sd2_ms: float | None = None
+    vlf_ms2: float | None = None
     lf_ms2: float | None = None
     hf_ms2: float | None = None
+    lf_hf: float | None = None
+    dfa_alpha1: float | None = None
+    sample_entropy: float | None = None
 
 
 def mean_rate_bpm(beats: Beats) -> float | None:
@@ -33,22 +51,51 @@ def mean_rate_bpm(beats: Beats) -> float | None:
     return 60 * len(rr_s) / float(rr_s.sum()) if len(rr_s) else None
 
 
+def trusted(beats: Beats) -> Mask:
+    """The intervals that HRV is taken from: normal ones, finely timed, among few artefacts."""
+    if artefact_share(beats) > MAX_ARTEFACT_SHARE:
+        return np.zeros(len(beats), bool)
+    return timing(beats).normal
+
+
 def variability(beats: Beats, duration_s: float) -> Variability:
-    """HRV of the usable intervals. Only true neighbours make a successive difference."""
-    rr_ms, usable = beats.rr_s * MS_PER_S, beats.usable
-    nn_ms = rr_ms[usable]
-    if len(nn_ms) < MIN_INTERVALS:
+    """HRV of the trusted intervals. Nothing is joined up across one that is left out."""
+    chosen = trusted(beats)
+    moments = Moments.of(beats, chosen)
+    spread = moments.spread()
+    if spread.sdnn_ms is None:
         return Variability()
-    total_ms = float(nn_ms.sum())
-    centred = nn_ms - total_ms / len(nn_ms)
-    steps = (rr_ms[1:] - rr_ms[:-1])[usable[1:] & usable[:-1]]
-    sdnn_ms = (float(centred @ centred) / (len(nn_ms) - 1)) ** 0.5
-    rmssd_ms = (float(steps @ steps) / len(steps)) ** 0.5 if len(steps) else None
-    if duration_s < MIN_HF_S or total_ms / MS_PER_S < MIN_COVERAGE * duration_s:
-        return Variability(sdnn_ms, rmssd_ms)
-    series = evenly(beats, usable, centred)
-    lf_ms2, hf_ms2 = _band_powers(series, total_ms / len(nn_ms) / MS_PER_S)
-    return Variability(sdnn_ms, rmssd_ms, lf_ms2 if duration_s >= MIN_LF_S else None, hf_ms2)
+    return Variability(
+        *spread,
+        *_bands(beats, chosen, moments, duration_s),
+        *_complexity(beats, chosen, moments.intervals, spread.sdnn_ms),
+    )
+
+
+def _bands(
+    beats: Beats, chosen: Mask, moments: Moments, duration_s: float
+) -> tuple[float | None, float | None, float | None, float | None]:
+    """VLF, LF, HF and LF/HF."""
+    mean_s = moments.mean_ms / MS_PER_S
+    if duration_s < MIN_HF_S or moments.intervals * mean_s < MIN_COVERAGE * duration_s:
+        return None, None, None, None
+    series = evenly(beats, chosen, (beats.rr_s[chosen] - mean_s) * MS_PER_S)
+    vlf_ms2, lf_ms2, hf_ms2 = _band_powers(series, mean_s)
+    if duration_s < MIN_LF_S:
+        return None, None, hf_ms2, None
+    ratio = lf_ms2 / hf_ms2 if hf_ms2 > LEAST_POWER_MS2 else None
+    return vlf_ms2 if duration_s >= MIN_VLF_S else None, lf_ms2, hf_ms2, ratio
+
+
+def _complexity(
+    beats: Beats, chosen: Mask, count: int, sdnn_ms: float
+) -> tuple[float | None, float | None]:
+    """DFA α1 and sample entropy."""
+    if count < MIN_COMPLEXITY_INTERVALS:
+        return None, None
+    rr_s = np.where(chosen, beats.rr_s, np.nan)
+    tolerance_s = ENTROPY_TOLERANCE * sdnn_ms / MS_PER_S
+    return dfa_exponent(rr_s, *DFA_BOXES), sample_entropy(rr_s, tolerance_s)
 
 
 def evenly(beats: Beats, usable: Mask, values: Floats) -> Floats:
@@ -67,7 +114,7 @@ def line_response(frequency_hz: Floats, rr_s: float) -> Floats:
     return np.square(np.square(np.sin(angle) / angle))
 
 
-def _band_powers(series: Floats, rr_s: float) -> tuple[float, float]:
+def _band_powers(series: Floats, rr_s: float) -> tuple[float, float, float]:
     """Welch's method, with three Hann segments of half the length."""
     hop = len(series) // 4
     quarters = series[: 4 * hop].reshape(4, hop)
@@ -77,8 +124,8 @@ def _band_powers(series: Floats, rr_s: float) -> tuple[float, float]:
     segments *= taper
     spectra = np.fft.rfft(segments, padded)[:, 1 : len(frequency_hz) + 1]
     power = np.vecdot(spectra.T, spectra.T).real / line_response(frequency_hz, rr_s)
-    lf_ms2, hf_ms2 = np.add.reduceat(power, edges).tolist()
-    return lf_ms2, hf_ms2
+    vlf_ms2, lf_ms2, hf_ms2 = np.add.reduceat(power, edges).tolist()
+    return vlf_ms2, lf_ms2, hf_ms2
 
 
 @lru_cache(maxsize=32)
@@ -88,4 +135,4 @@ def _welch_plan(length: int) -> tuple[Floats, int, Floats, NDArray[np.intp]]:
     taper = np.hanning(length + 1)[:-1]
     taper *= np.sqrt(2 / (3 * padded * (taper @ taper)))
     frequency_hz = np.arange(1, HF_HZ[1] / RESAMPLE_HZ * padded) * (RESAMPLE_HZ / padded)
-    return taper, padded, frequency_hz, frequency_hz.searchsorted((LF_HZ[0], HF_HZ[0]))
+    return taper, padded, frequency_hz, frequency_hz.searchsorted((VLF_HZ[0], LF_HZ[0], HF_HZ[0]))

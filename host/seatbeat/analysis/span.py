@@ -5,17 +5,27 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from operator import itemgetter
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seatbeat.recording.signals import Floats, Record
+from shared_dsp.breathing import Height
 from shared_dsp.clock import US_PER_S
 from shared_dsp.lorenz import LONGEST_RR_US
-from shared_dsp.mic.records import Apex, Sound
+from shared_dsp.mic.records import Apex, Breath, Sound
 from shared_dsp.ppg.records import Pulse
-from shared_dsp.records import AFTER_GAP, FROM_MIC, PREMATURE, Angle, Beat, Contact
+from shared_dsp.records import (
+    AFTER_GAP,
+    ARTEFACT,
+    FROM_MIC,
+    FROM_PPG,
+    PREMATURE,
+    Angle,
+    Beat,
+    Contact,
+)
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.int64]  # one record a row, its fields in order
@@ -25,10 +35,11 @@ class Beats:
     """Beats as arrays. Interval `i` is the one that ends at beat `i`."""
 
     def __init__(self, rows: Rows) -> None:
-        self.time_us, self.source, flags = rows[:, 0], rows[:, 1], rows[:, 2]
+        self.time_us, self.source, flags, self.quality = rows.T
         self.time_s: Floats = self.time_us / US_PER_S
         self.premature: Mask = (flags & PREMATURE) != 0
-        self.linked: Mask = (flags & AFTER_GAP) == 0  # the interval is a true RR interval
+        self.artefact: Mask = (flags & ARTEFACT) != 0
+        self.linked: Mask = (flags & (AFTER_GAP | ARTEFACT)) == 0  # a true RR interval
         self.linked[:1] = False
         self.rr_s: Floats = np.empty(len(rows))  # NaN where not linked
         np.divide(self.time_us[1:] - self.time_us[:-1], US_PER_S, out=self.rr_s[1:])
@@ -36,11 +47,17 @@ class Beats:
         # True intervals that are no pause: one of those would swamp every figure of spread.
         self.unbroken: Mask = self.rr_s <= LONGEST_RR_US / US_PER_S
         self.normal: Mask = self.unbroken & ~_at_either_end(self.premature)
-        self.by_ear: Mask = _at_either_end(self.source == FROM_MIC)
-        self.usable: Mask = self.normal & ~self.by_ear  # for beat-to-beat figures
+        # Timed by what the heartbeat causes, a vibration or a pulse, and so less exactly.
+        self.indirect: Mask = _at_either_end((self.source == FROM_MIC) | (self.source == FROM_PPG))
+        self.usable: Mask = self.normal & ~self.indirect  # good to a millisecond
 
     def __len__(self) -> int:
         return len(self.time_us)
+
+    def intervals_within(self, start_s: float, end_s: float) -> slice:
+        """Those with both of their beats from `start_s` to `end_s`."""
+        first, stop = self.time_s.searchsorted((start_s, end_s)).tolist()
+        return slice(first + 1, stop)
 
 
 def _at_either_end(beats: Mask) -> Mask:
@@ -61,19 +78,21 @@ class Span:
     sounds: list[Sound]
     apexes: list[Apex]
     pulses: list[Pulse]
+    breaths: list[Breath]
+    heights: Rows
 
 
 class History:
     """Collects records, and cuts spans from them."""
 
     def __init__(self) -> None:
-        self._lists: dict[type, list] = {
-            kind: [] for kind in (Beat, Angle, Contact, Sound, Apex, Pulse)
+        self._lists: dict[type, list[Record]] = {
+            kind: [] for kind in (Beat, Angle, Contact, Height, Sound, Apex, Pulse, Breath)
         }
         # The many, plain records pass through their list and are kept as rows.
         self._rows: dict[type, Rows] = {
             kind: np.empty((0, len(kind._fields)), np.int64, order="F")
-            for kind in (Beat, Angle, Contact)
+            for kind in (Beat, Angle, Contact, Height)
         }
         self.settled_s = 0.0  # every beat and angle up to here has come
 
@@ -109,7 +128,11 @@ class History:
             Beats(self._cut_rows(Beat, start_us, end_us)),
             self._cut_rows(Angle, start_us + 1, end_us + 1),
             self._cut_rows(Contact, start_us + 1, end_us + 1),
-            *[self._cut_list(kind, start_us, end_us) for kind in (Sound, Apex, Pulse)],
+            self._cut_list(Sound, start_us, end_us),
+            self._cut_list(Apex, start_us, end_us),
+            self._cut_list(Pulse, start_us, end_us),
+            self._cut_list(Breath, start_us + 1, end_us + 1),
+            self._cut_rows(Height, start_us, end_us),
         )
 
     def forget(self, before_s: float) -> None:
@@ -125,7 +148,7 @@ class History:
         times_us = rows[:, 0]
         return rows[times_us.searchsorted(start_us) : times_us.searchsorted(end_us)]
 
-    def _cut_list(self, kind: type, start_us: int, end_us: int) -> list:
+    def _cut_list(self, kind: type, start_us: int, end_us: int) -> list[Any]:
         records = self._lists[kind]
         if not records:
             return []

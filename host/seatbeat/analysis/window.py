@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from seatbeat.analysis import attractor, hrv, quality, spectrum
+from seatbeat.analysis import attractor, breathing, hrv, quality, spectrum
+from seatbeat.analysis.alerts.stream import Rhythm
 from seatbeat.analysis.estimate import Estimate, Pressure
+from seatbeat.analysis.parts import Parts
+from seatbeat.analysis.rhythm import rhythm
 from seatbeat.analysis.span import Span
 from seatbeat.analysis.spectrum import WINDOW_S
+from seatbeat.analysis.timing import SENSOR_WORDS, timing
 from seatbeat.kernels.gradients import gradients
 from seatbeat.kernels.native import KernelError
 
-# The microphone times beats well enough for the rate, but its jitter spoils what rests on single
-# intervals (docs/accuracy/microphone.md). A few such intervals are left out; more withhold it.
-MAX_BY_EAR_SHARE = 0.1
-BY_EAR = "the microphone timed these beats, too coarsely for beat-to-beat figures"
 NO_ESTIMATE = Estimate()
 
 
@@ -46,6 +46,17 @@ class Window:
     gradient_reason: str | None = None
     signal_problem: str | None = None
     estimate: Estimate = NO_ESTIMATE
+    timed_by: str | None = None
+    artefacts: int = 0
+    rhythm: Rhythm = "unknown"
+    breathing_per_min: float | None = None
+    pnn50_percent: float | None = None
+    sd1_ms: float | None = None
+    sd2_ms: float | None = None
+    vlf_ms2: float | None = None
+    lf_hf: float | None = None
+    dfa_alpha1: float | None = None
+    sample_entropy: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The window as `analyze --json` prints it."""
@@ -65,18 +76,20 @@ def _pressure_dict(pressure: Pressure | None) -> dict[str, Any] | None:
     return dict(vars(pressure)) if pressure else None
 
 
-def measure(span: Span) -> Window:
-    """Measure a span of up to 360 s. The pressure is left to an estimator."""
-    beats = span.beats
+def measure(span: Span, parts: Parts | None = None) -> Window:
+    """Measure a span of up to 360 s. The pressure is left to an estimator.
+
+    `parts` saves work when the spans of one recording are measured in turn.
+    """
+    beats, parts = span.beats, parts or Parts()
     premature = int(np.count_nonzero(beats.premature))
-    problem = quality.problem(span)
-    figures: dict[str, Any] = {}
-    if np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats):
-        figures["gradient_reason"] = BY_EAR
+    problem, timed = quality.problem(span), timing(beats)
+    figures = hrv.variability(beats, span.end_s - span.start_s)._asdict()
+    if timed.exact:
+        figures |= _abnormal_value_test(span, premature) | _gradient_figures(span, problem)
     else:
-        figures |= hrv.variability(beats, span.end_s - span.start_s)._asdict()
-        figures |= _abnormal_value_test(span, premature)
-        figures |= _gradient_figures(span, problem)
+        sensor = SENSOR_WORDS[timed.sensor]
+        figures["gradient_reason"] = f"{sensor} timed these beats, too coarsely for gradients"
     return Window(
         span.start_s,
         span.end_s,
@@ -85,13 +98,17 @@ def measure(span: Span) -> Window:
         premature_beats=premature,
         premature_pattern=attractor.premature_pattern(premature),
         signal_problem=problem,
+        timed_by=timed.sensor,
+        artefacts=int(np.count_nonzero(beats.artefact)),
+        rhythm=rhythm(span, parts),
+        breathing_per_min=breathing.rate_per_min(span, parts),
         **figures,
     )
 
 
 def _abnormal_value_test(span: Span, premature: int) -> dict[str, Any]:
     beats = span.beats
-    before = attractor.scatter(beats, beats.unbroken & ~beats.by_ear)
+    before = attractor.scatter(beats, beats.unbroken & ~beats.indirect)
     if before is None:
         return {}
     after = attractor.scatter(beats, beats.usable) if premature else before

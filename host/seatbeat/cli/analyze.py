@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seatbeat.cli.common.inputs import Recordings, SourceOption, for_each
+from seatbeat.cli.common.inputs import Recordings, SourceOption, for_each, say_how_read
 from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, print_table, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
@@ -53,6 +53,7 @@ def command(
 
 
 def _print_as_json(analysis: "Analysis") -> None:
+    say_how_read(analysis.recording, analysis.read_as)
     windows = (window.as_dict() for window in analysis.windows)
     print_json(replace(analysis, windows=[]).as_dict() | {"windows": windows})
 
@@ -61,6 +62,7 @@ def show(analysis: "Analysis") -> None:
     """Print the answer, then the windows and the alerts."""
     from seatbeat.analysis import analysis_text
 
+    say_how_read(analysis.recording, analysis.read_as)
     mark = " (synthetic)" if analysis.synthetic else ""
     print(f"{printable(analysis.recording)}{mark}: {clock(analysis.duration_s)}")
     for label, value, note in analysis_text.headlines(analysis):

@@ -4,12 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 from statistics import fmean, median
 
-import numpy as np
-
 from seatbeat.analysis import hrv, quality
 from seatbeat.analysis.fluctuation import fluctuation_exponent
 from seatbeat.analysis.span import History, Span
-from seatbeat.analysis.window import MAX_BY_EAR_SHARE
 from seatbeat.monitor.mailbox import Message
 from shared_dsp.records import GOOD
 
@@ -65,8 +62,7 @@ class Trends:
 
 def _variability(span: Span) -> tuple[float | None, float | None]:
     beats = span.beats
-    by_ear = np.count_nonzero(beats.by_ear) > MAX_BY_EAR_SHARE * len(beats)
-    if by_ear or (beats.rr_s > PAUSE_S).any() or quality.problem(span):
+    if (beats.rr_s > PAUSE_S).any() or quality.problem(span):
         return None, None
     usable = beats.usable
     return (

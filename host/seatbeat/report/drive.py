@@ -1,131 +1,129 @@
 """The report of one recording: the answer, the whole drive, then how the answer came about."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 from markupsafe import Markup
-from matplotlib.axes import Axes
 
 from seatbeat.analysis import analysis_text
+from seatbeat.analysis.alerts import Event
 from seatbeat.analysis.analyzer import Estimator
 from seatbeat.analysis.result import Analysis
 from seatbeat.analysis.span import Beats, History, Span
-from seatbeat.recording.signals import Recording
+from seatbeat.analysis.strips import URGENT_KINDS, Strips
+from seatbeat.pressure.estimators import CuffMark, cuff_marks
+from seatbeat.recording.signals import Record, Recording
 from seatbeat.report import page
 from seatbeat.report.method import method_sections
+from seatbeat.report.strips import strip_section
 from seatbeat.report.surface import model_section
-from seatbeat.wording import clock
+from seatbeat.report.timeline import timeline_figure
+from seatbeat.report.variability import variability_section
+from seatbeat.wording import MISSING, clock
 from shared_dsp.clock import US_PER_S
 from shared_dsp.ppg.records import NO_PAT
-from shared_dsp.records import FROM_MIC
+from shared_dsp.records import FROM_MIC, FROM_PPG
+from shared_dsp.wire.acknowledgement import BY_BUTTON, Acknowledgement, acknowledges
 
-MAX_DOTS = 20_000
 MAX_ROWS = 1_000
+MAX_URGENT_LINES = 5
 
 
-def write_drive_report(
-    path: Path, recording: Recording, analysis: Analysis, history: History, estimator: Estimator
-) -> None:
-    whole = history.span()
-    window = analysis_text.leading_window(analysis.windows)
-    parts = [
-        page.paragraph(_introduction(recording, whole.beats)),
-        page.cards(analysis_text.headlines(analysis)),
-        _timeline(analysis, whole),
-        *method_sections(window, history.span(window.start_s, window.end_s)),
-        model_section(estimator, analysis.windows),
-        _pulses(whole),
-        _windows(analysis),
-    ]
-    page.write_report(path, f"seatbeat: {Path(recording.name).name}", parts, recording.synthetic)
+class DriveReport:
+    """Keeps what a report needs of a recording's records, as they pass to the analyzer."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self._history = History()
+        self._strips = Strips(recording.channels)
+        self._answers: list[Acknowledgement] = []
+
+    def keeping(self, batches: Iterable[list[Record]]) -> Iterator[list[Record]]:
+        for records in batches:
+            self._history.add(records)
+            self._strips.add(records)
+            self._answers += [record for record in records if type(record) is Acknowledgement]
+            yield records
+
+    def write(self, path: Path, analysis: Analysis, estimator: Estimator, note: str | None) -> None:
+        recording, whole = self._recording, self._history.span()
+        window = analysis_text.leading_window(analysis.windows)
+        marks = cuff_marks(estimator, analysis.duration_s)
+        parts = [
+            page.notice(note) if note else Markup(),
+            _arrests(analysis.events),
+            page.paragraph(_introduction(recording, whole.beats)),
+            page.cards(analysis_text.headlines(analysis)),
+            page.section(
+                "Timeline",
+                timeline_figure(analysis, whole.beats, marks),
+                _cuff_readings(marks),
+                _events(analysis.events, self._answers),
+            ),
+            strip_section(analysis.events, self._strips, whole.beats),
+            variability_section(analysis, whole.beats),
+            *method_sections(window, self._history.span(window.start_s, window.end_s)),
+            model_section(estimator, analysis.windows),
+            _pulses(whole),
+            _windows(analysis),
+        ]
+        title = f"seatbeat: {Path(recording.name).name}"
+        page.write_report(path, title, parts, recording.synthetic)
+
+
+def _arrests(events: list[Event]) -> Markup:
+    lines = [analysis_text.event_title(event) for event in events if event.kind in URGENT_KINDS]
+    if not lines:
+        return Markup()
+    if len(lines) > MAX_URGENT_LINES:
+        lines[MAX_URGENT_LINES:] = [f"and {len(lines) - MAX_URGENT_LINES} more"]
+    return page.urgent("Possible cardiac arrest", lines)
 
 
 def _introduction(recording: Recording, beats: Beats) -> str:
     words = f"{clock(recording.duration_s)} with {len(beats)} beats"
     words += f", {np.count_nonzero(beats.premature)} of them premature"
-    if by_ear := np.count_nonzero(beats.source == FROM_MIC):
-        words += f" and {by_ear} from the microphone"
+    for source, sensor in ((FROM_MIC, "microphone"), (FROM_PPG, "pulse wave")):
+        if count := np.count_nonzero(beats.source == source):
+            words += f" and {count} from the {sensor}"
     if recording.person:
         words += f". Person: {recording.person}"
     if recording.started:
         words += f". Started {recording.started:%Y-%m-%d %H:%M %Z}".rstrip()
+    if recording.read_as:
+        words += f". Read as {recording.read_as}"
     return f"{words}."
 
 
-def _timeline(analysis: Analysis, whole: Span) -> Markup:
-    has_pressure = any(window.estimate.sbp for window in analysis.windows)
-    panels = 1 + (len(analysis.windows) > 1) + has_pressure
-    drawing, axes = page.new_figure(panels, height_in=0.8 + 1.5 * panels, sharex=True)
-    _draw_rate(axes[0], whole.beats)
-    _draw_events(axes[0], analysis)
-    if len(analysis.windows) > 1:
-        _draw_variability(axes[1], analysis)
-    if has_pressure:
-        _draw_pressure(axes[-1], analysis)
-    axes[-1].set(xlabel="minutes", xlim=(0, max(analysis.duration_s, 1) / 60))
-    parts = [page.figure(drawing, "Each window's figures are drawn at its end.")]
-    if analysis.events:
-        rows = map(analysis_text.event_row, analysis.events[:MAX_ROWS])
-        parts += [page.table(analysis_text.EVENT_COLUMNS, rows), _cut_note(len(analysis.events))]
-    return page.section("Timeline", *parts)
+def _cuff_readings(marks: list[CuffMark]) -> Markup:
+    readings = [f"{mark.sbp:.0f}/{mark.dbp:.0f} at {clock(mark.time_s)}" for mark in sorted(marks)]
+    return page.paragraph(f"Cuff readings in mmHg: {', '.join(readings)}.") if marks else Markup()
 
 
-def _draw_rate(axes: Axes, beats: Beats) -> None:
-    every = len(beats) // MAX_DOTS + 1
-    for chosen, colour, label in (
-        (beats.usable, page.BLUE, "normal"),
-        (~beats.by_ear & beats.linked & ~beats.normal, page.ORANGE, "around a premature beat"),
-        (beats.by_ear & beats.linked, page.GREEN, "microphone"),
-    ):
-        if chosen.any():
-            minutes, rate_bpm = beats.time_s[chosen] / 60, 60 / beats.rr_s[chosen]
-            axes.plot(minutes[::every], rate_bpm[::every], ".", ms=2.5, c=colour, label=label)
-    axes.set_ylabel("beats/min")
+def _events(events: list[Event], answers: list[Acknowledgement]) -> Markup:
+    if not events:
+        return Markup()
+    rows = ((*analysis_text.event_row(each), _answer(each, answers)) for each in events[:MAX_ROWS])
+    return page.table((*analysis_text.EVENT_COLUMNS, "acknowledged"), rows) + _cut_note(len(events))
 
 
-def _draw_events(axes: Axes, analysis: Analysis) -> None:
-    named = set()
-    for event in analysis.events[:MAX_ROWS]:
-        lost = event.kind == "signal_lost"
-        label = "signal lost" if lost else "alert"
-        axes.axvspan(
-            event.start_s / 60,
-            (event.end_s or analysis.duration_s) / 60,
-            color=page.GREY if lost else page.RED,
-            alpha=0.2,
-            label=None if label in named else label,
-        )
-        named.add(label)
-    page.legend_above(axes)
-
-
-def _draw_variability(axes: Axes, analysis: Analysis) -> None:
-    minutes = [window.end_s / 60 for window in analysis.windows]
-    for label, name in (("SDNN", "sdnn_ms"), ("RMSSD", "rmssd_ms")):
-        values = np.array([getattr(window, name) for window in analysis.windows], float)
-        axes.plot(minutes, values, ".-", ms=3, label=label)
-    axes.set(ylabel="ms", ylim=(0, None))
-    page.legend_above(axes)
-
-
-def _draw_pressure(axes: Axes, analysis: Analysis) -> None:
-    minutes = [window.end_s / 60 for window in analysis.windows]
-    for label, name, colour in (("systolic", "sbp", page.RED), ("diastolic", "dbp", page.BLUE)):
-        pressures = [getattr(window.estimate, name) for window in analysis.windows]
-        if any(pressures):
-            mmhg, low, high = np.array(
-                [(p.mmhg, p.low, p.high) if p else (np.nan,) * 3 for p in pressures]
-            ).T
-            axes.vlines(minutes, low, high, color=colour, alpha=0.25, lw=3)
-            axes.plot(minutes, mmhg, ".-", c=colour, label=f"{label}, with its 90% interval")
-    axes.set_ylabel("mmHg")
-    page.legend_above(axes)
+def _answer(event: Event, answers: list[Acknowledgement]) -> str:
+    """When the alert was first acknowledged, and how."""
+    start_us = round(event.start_s * US_PER_S)
+    end_us = None if event.end_s is None else round(event.end_s * US_PER_S)
+    own = [answer for answer in answers if acknowledges(answer, event.kind, start_us, end_us)]
+    if not own:
+        return MISSING
+    first = min(own)
+    how = "by the button" if first.by == BY_BUTTON else "on the host"
+    return f"{clock(first.time_us / US_PER_S)}, {how}"
 
 
 def _pulses(whole: Span) -> Markup:
     if not whole.pulses:
         return Markup()
-    pulses = whole.pulses[:: len(whole.pulses) // MAX_DOTS + 1]
+    pulses = whole.pulses[:: len(whole.pulses) // page.MAX_DOTS + 1]
     minutes = [pulse.time_us / US_PER_S / 60 for pulse in pulses]
     arrival_ms = [np.nan if p.pat_100us == NO_PAT else p.pat_100us / 10 for p in pulses]
     distortion = [pulse.hd_permyriad / 10_000 for pulse in pulses]

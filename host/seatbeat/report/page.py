@@ -17,6 +17,8 @@ from seatbeat.home import check_report_name, replacing
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
     "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#6b7280",
 )  # fmt: skip
+ALARM = "#b91c1c"
+MAX_DOTS = 20_000  # in one plot; more are thinned out
 FULL_WIDTH_IN = 10.0
 FIGURE_DPI = 130
 LONG_NOTE = 100  # characters; its card gets a row of its own
@@ -28,7 +30,7 @@ _PAGE = Markup("""<!doctype html>
 <body><main><h1>{title}</h1>{banner}{body}
 <footer>seatbeat is a research tool and not a medical device.</footer></main></body></html>
 """)
-_SYNTHETIC = Markup('<p class="synthetic">Synthetic data: this is no evidence of accuracy.</p>')
+_SYNTHETIC = "Synthetic data: this is no evidence of accuracy."
 
 
 def write_report(path: Path, title: str, parts: Iterable[Markup], synthetic: bool = False) -> None:
@@ -37,7 +39,7 @@ def write_report(path: Path, title: str, parts: Iterable[Markup], synthetic: boo
     page = _PAGE.format(
         title=title,
         style=Markup(files("seatbeat.report").joinpath("page.css").read_text("utf-8")),
-        banner=_SYNTHETIC if synthetic else "",
+        banner=notice(_SYNTHETIC) if synthetic else "",
         body=Markup("\n").join(parts),
     )
     with replacing(path) as scratch:
@@ -50,6 +52,16 @@ def section(title: str, *parts: Markup) -> Markup:
 
 def paragraph(text: str) -> Markup:
     return Markup("<p>{}</p>").format(text)
+
+
+def notice(text: str) -> Markup:
+    """A line that the reader should see before any figure."""
+    return Markup('<p class="synthetic">{}</p>').format(text)
+
+
+def urgent(title: str, lines: Iterable[str]) -> Markup:
+    box = Markup('<div class="urgent" role="alert"><b>{}</b>{}</div>')
+    return box.format(title, Markup().join(map(paragraph, lines)))
 
 
 def cards(items: Iterable[tuple[str, str, str]]) -> Markup:
@@ -94,6 +106,6 @@ def legend_above(axes: Axes) -> None:
     """A one-row legend that covers no data, if anything has a label."""
     if axes.get_legend_handles_labels()[0]:
         axes.legend(
-            loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderpad=0,
+            loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False, borderpad=0,
             fontsize="small", markerscale=2,
         )  # fmt: skip
