@@ -20,6 +20,8 @@ ALERT_NAMES = (
 BY_NAMES = ("button", "host")
 BY_BUTTON, BY_HOST = 0, 1
 
+_APART_US = 3_000_000  # two alerts of a kind never start closer together than this
+
 
 def acknowledgement(time_us: int, kind: str, start_us: int, by: int) -> Acknowledgement:
     """The record for the alert of this kind that started at `start_us`."""
@@ -33,5 +35,6 @@ def acknowledges(record: Acknowledgement, kind: str, start_us: int, end_us: "int
     Starts need not be equal: under other limits the same alert starts a little sooner or later.
     """
     answered_start_us = record.time_us - record.age_ms * 1000
-    in_time = start_us <= record.time_us and (end_us is None or answered_start_us <= end_us + 1000)
-    return in_time and ALERT_NAMES[record.alert] == kind
+    of_an_earlier = answered_start_us <= start_us - _APART_US or record.time_us < start_us
+    of_a_later = end_us is not None and answered_start_us > end_us + 1000  # ages are in whole ms
+    return not (of_an_earlier or of_a_later) and ALERT_NAMES[record.alert] == kind

@@ -1,5 +1,6 @@
 """`seatbeat record`."""
 
+from seatbeat.cli.common.cuff_options import CuffDevice, CuffUser
 from seatbeat.cli.common.device_options import (
     DeviceArgument,
     Person,
@@ -22,6 +23,8 @@ def command(
     seconds: Seconds = None,
     person: Person = None,
     raw: Raw = False,
+    cuff_device: CuffDevice = None,
+    cuff_user: CuffUser = None,
     via: Via = None,
     runtime: Runtime = None,
     speed: Speed = None,
@@ -38,15 +41,22 @@ def command(
     """
     from seatbeat.cli.common.narration import Narrator
     from seatbeat.devices import record
+    from seatbeat.devices.cuff import open_cuff
     from seatbeat.link import LinkOptions, RecordOptions
+    from seatbeat.pressure.live import CuffLogger
     from seatbeat.progress import Progress
     from seatbeat.store import Store
 
     link = LinkOptions(via, runtime, speed, scenario, options)
     wanted = RecordOptions(seconds, person, raw, link=link)
-    with stop_on_signals() as stop, Progress("recorded", seconds, "s") as progress:
+    with (
+        stop_on_signals() as stop,
+        open_cuff(cuff_device, cuff_user, person, device, link) as cuff,
+        Progress("recorded", seconds, "s") as progress,
+    ):
         narrator = Narrator(progress)
-        number = record(device, wanted, narrator, stop)
+        logger = CuffLogger(narrator, cuff, person, complain)
+        number = record(device, wanted, logger if cuff_device else narrator, stop)
     with Store() as store:
         entry = store.entry(number)
     if narrator.lost_raw_blocks:
@@ -64,6 +74,9 @@ def command(
                 "beats": entry.beats,
                 "gaps": narrator.gaps,
                 "link_losses": narrator.link_losses,
+                "cuff_readings": logger.stored,
+                "encrypted": entry.notes.get("encrypted", False),
+                "read_as": narrator.read_as,
                 "synthetic": entry.synthetic,
                 "runtime": entry.notes.get("runtime"),
             }

@@ -16,6 +16,7 @@ from shared_dsp.wire import messages, settings
 
 _RANGES = {
     "name": f"1 to {settings.MAX_NAME_LENGTH} ASCII characters",
+    "no_pulse_s": f"{settings.LEAST_NO_PULSE_S} to {settings.MOST_NO_PULSE_S} seconds",
     "bf_curve": (
         f"three numbers a,b,c that keep a*HR^2 + b*HR + c within {boundary.MIN_BF_HZ} to "
         f"{boundary.MAX_BF_HZ} Hz from {boundary.MIN_RATE_BPM} to {boundary.MAX_RATE_BPM} beats/min"

@@ -19,13 +19,13 @@ _NO_USB_BOARD = "no board is on USB; plug it in with a cable that carries data"
 
 class Found(NamedTuple):
     device: str
-    kind: str  # "board" or "strap"
+    kind: str  # "board", "strap" or "cuff"
     name: str | None
     rssi_dbm: int | None
 
 
 def scan(seconds: float = SCAN_S) -> tuple[list[Found], str | None]:
-    """The boards on USB, then the boards and straps on the air; and why BLE failed, if it did."""
+    """The boards on USB, then the devices on the air; and why BLE failed, if it did."""
     from seatbeat.link.ble import Radio
 
     found = [Found(f"serial:{p.device}", "board", p.serial_number, None) for p in board_ports()]
@@ -35,8 +35,7 @@ def scan(seconds: float = SCAN_S) -> tuple[list[Found], str | None]:
     except LinkError as error:
         return found, str(error)
     for seen in sightings:
-        kind = "strap" if seen.is_strap else "board"
-        found.append(Found(f"ble:{seen.device.address}", kind, seen.name, seen.rssi_dbm))
+        found.append(Found(f"ble:{seen.device.address}", seen.kind, seen.name, seen.rssi_dbm))
     return found, None
 
 

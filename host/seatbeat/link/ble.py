@@ -3,13 +3,14 @@
 import asyncio
 import contextlib
 from collections.abc import Coroutine
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
 
+from seatbeat.link.cuff import measurement
 from seatbeat.link.device import Device, LinkError
 from seatbeat.link.keys import key_path, load_key
 from shared_dsp.wire import messages
@@ -45,13 +46,21 @@ _UNPAIR = (
 )
 
 Result = TypeVar("Result")
+Kind = Literal["board", "strap", "cuff"]
+
+# The first that a device advertises counts: a board may offer the heart rate too.
+_KINDS: dict[str, Kind] = {
+    messages.SERVICE_UUID: "board",
+    measurement.SERVICE_UUID: "cuff",
+    HEART_RATE_SERVICE: "strap",
+}
 
 
 class Sighting(NamedTuple):
     device: BLEDevice
     name: str | None
     rssi_dbm: int
-    is_strap: bool
+    kind: Kind
 
 
 class Radio:
@@ -90,7 +99,7 @@ class Radio:
             raise LinkError(_NO_SERVICE) from error
 
     def scan(self, seconds: float, address: str | None = None) -> list[Sighting]:
-        """The boards and straps that advertise; only the one, as soon as seen, given an address."""
+        """The devices that advertise; given an address, only that one, as soon as it is seen."""
         return self.run("scanning", _scan(seconds, address), seconds + STEP_TIMEOUT_S)
 
     def find(self, address: str, again: bool = False) -> Sighting:
@@ -100,6 +109,8 @@ class Radio:
                 f"no board or strap advertises as {address}; switch it on, disconnect whatever "
                 "is connected to it, and check the address with `seatbeat scan`"
             )
+        if found[0].kind == "cuff":
+            raise LinkError(f"{address} is a cuff; name it with --cuff-device ble:{address}")
         return found[0]
 
 
@@ -108,12 +119,10 @@ async def _scan(seconds: float, address: str | None) -> list[Sighting]:
     found = asyncio.Event()
 
     def note(device: BLEDevice, advertisement: AdvertisementData) -> None:
-        is_board = messages.SERVICE_UUID in advertisement.service_uuids
-        if not is_board and HEART_RATE_SERVICE not in advertisement.service_uuids:
-            return
-        if address is None or device.address.upper() == address.upper():
+        kinds = [kind for uuid, kind in _KINDS.items() if uuid in advertisement.service_uuids]
+        if kinds and (address is None or device.address.upper() == address.upper()):
             name = advertisement.local_name or device.name
-            seen[device.address] = Sighting(device, name, advertisement.rssi, not is_board)
+            seen[device.address] = Sighting(device, name, advertisement.rssi, kinds[0])
             if address:
                 found.set()
 
@@ -128,7 +137,7 @@ class BleDevice(Device):
 
     def __init__(self, radio: Radio, sighting: Sighting, key: bytes | None = None) -> None:
         super().__init__(f"ble:{sighting.device.address}")
-        self.is_strap = sighting.is_strap
+        self.is_strap = sighting.kind == "strap"
         self._radio, self._address, self._key = radio, sighting.device.address, key
         self._sighting: Sighting | None = sighting
 
@@ -156,7 +165,7 @@ class BleTransport:
         self._client = BleakClient(
             sighting.device, lambda _: self._news.set(), timeout=CONNECT_TIMEOUT_S
         )
-        source = HEART_RATE_MEASUREMENT if sighting.is_strap else messages.TO_HOST_UUID
+        source = HEART_RATE_MEASUREMENT if sighting.kind == "strap" else messages.TO_HOST_UUID
         try:
             radio.run(f"connecting to {self._address}", self._client.connect(), CONNECT_TIMEOUT_S)
             subscribe = self._client.start_notify(source, self._on_packet)

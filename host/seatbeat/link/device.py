@@ -30,6 +30,7 @@ class Device:
     is_strap = False
     synthetic = False
     runtime: str | None = None  # set for a virtual board
+    read_as: str | None = None  # of the file that a virtual board replays
     failure: Future[None] | None = None  # done once a virtual board has stopped for good
 
     def __init__(self, name: str) -> None:

@@ -15,6 +15,7 @@ class Started(NamedTuple):
     synthetic: bool
     runtime: str | None  # of a virtual board
     crash: str | None  # why the board last crashed
+    read_as: str | None = None  # how the file that a virtual board replays was understood
 
 
 class Status(NamedTuple):
@@ -71,3 +72,6 @@ class Listener:
 
     def link(self, up: bool, reason: str) -> None:
         """The link was lost or is back; a `LinkChange` record says the same."""
+
+    def note(self, text: str) -> None:
+        """Something that the user should know, though the recording goes on."""

@@ -52,7 +52,15 @@ class Log:
         self._acknowledger.set_clock(self._latest_us)
         crash = notes.get("crash")
         self.listener.started(
-            Started(self.recording, started, name, device.synthetic, device.runtime, crash)
+            Started(
+                self.recording,
+                started,
+                name,
+                device.synthetic,
+                device.runtime,
+                crash,
+                device.read_as,
+            )
         )
 
     def set_time(self, now_us: int) -> None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from seatbeat.analysis.alerts.limits import Limits
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 
@@ -37,6 +38,7 @@ class RecordOptions:
     raw: bool = False
     preview: bool = False
     link: LinkOptions = LinkOptions()
+    limits: Limits | None = None  # for the board's alarm and the strips; if None, the person's
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds <= MAX_SECONDS:

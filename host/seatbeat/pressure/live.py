@@ -124,6 +124,9 @@ class CuffLogger(Listener):
         self._listener.link(up, reason)
         self._poll()
 
+    def note(self, text: str) -> None:
+        self._listener.note(text)
+
     def _poll(self) -> None:
         if not (started := self._started):
             return

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from seatbeat.errors import SeatbeatError
 
-SCHEMA_VERSION = 1  # the scripts in schema/vN take a store from version N - 1 to N
+SCHEMA_VERSION = 2  # the scripts in schema/vN take a store from version N - 1 to N
 APPLICATION_ID = int.from_bytes(b"seat")
 BUSY_TIMEOUT_S = 30
 

@@ -1,5 +1,6 @@
 """What a recording says on standard error as it goes."""
 
+from seatbeat.cli.common.inputs import say_how_read
 from seatbeat.cli.common.output import complain
 from seatbeat.link import Listener, Started, Status
 from seatbeat.progress import Progress
@@ -15,9 +16,12 @@ class Narrator(Listener):
         self._progress = progress
         self._last_status: Status | None = None
         self._battery_low = False
+        self.read_as: str | None = None
         self.gaps = self.link_losses = self.lost_raw_blocks = 0
 
     def started(self, started: Started) -> None:
+        self.read_as = started.read_as
+        say_how_read(started.name, started.read_as)
         synthetic = " (synthetic)" if started.synthetic else ""
         runtime = f" on {started.runtime}" if started.runtime else "; Ctrl-C ends it"
         complain(f"recording {started.recording} from {started.name}{synthetic}{runtime}")
@@ -42,3 +46,6 @@ class Narrator(Listener):
         self.link_losses += not up
         news = "the link is back" if up else "the link is lost, trying again"
         complain(f"{news}: {reason}" if reason else news)
+
+    def note(self, text: str) -> None:
+        complain(text)

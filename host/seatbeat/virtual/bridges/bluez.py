@@ -79,7 +79,7 @@ class Bluez:
             return Message.new_error(call, "org.freedesktop.DBus.Error.UnknownObject", "gone")
         if call.member == "ReadValue":
             peripheral = self._peripherals[_device_of(call.path)]
-            value = getattr(peripheral, "read", bytes)(self.objects[call.path][1]["UUID"])
+            value = peripheral.read(self.objects[call.path][1]["UUID"])
             return Message.new_method_return(call, "ay", [value])
         problem = self._carry_out(call)
         if problem:
@@ -105,8 +105,10 @@ class Bluez:
                 if self._disconnect(path):
                     self._peripherals[path].receive(("disconnect",))
             case "StartNotify":
-                needs_pairing = getattr(self._peripherals[device], "needs_pairing", False)
-                if needs_pairing and not self.objects[device][1]["Paired"]:
+                if (
+                    self._peripherals[device].needs_pairing
+                    and not self.objects[device][1]["Paired"]
+                ):
                     return "Not paired"
                 self._subscribed[device, uuid] = path
                 self._peripherals[device].receive(("subscribe", uuid, True))

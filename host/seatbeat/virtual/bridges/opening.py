@@ -41,7 +41,7 @@ def open_virtual(
             reached = PipeDevice(board)
         reached.name = device if isinstance(device, str) else "virtual"
         reached.runtime, reached.synthetic = runtime.description, recording.synthetic
-        reached.failure = board.failure
+        reached.read_as, reached.failure = recording.read_as, board.failure
         try:
             yield reached
         except LinkError:

@@ -20,6 +20,7 @@ class Peripheral:
 
     address = "28:CD:C1:00:00:01"
     mtu = 247
+    needs_pairing = False  # before a host may subscribe
 
     def __init__(self) -> None:
         self.emit: Callable[[Event], None] = lambda event: None  # BlueZ sets it; for any thread
@@ -30,6 +31,10 @@ class Peripheral:
     def services(self) -> dict[str, dict[str, int]]:
         """The flags of each service's characteristics."""
         raise NotImplementedError
+
+    def read(self, uuid: str) -> bytes:
+        """The value of a characteristic that can be read."""
+        return b""
 
     def receive(self, event: Event) -> None:
         raise NotImplementedError

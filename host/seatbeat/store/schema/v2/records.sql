@@ -1,0 +1,2 @@
+-- No table changes. `records` may now hold kinds 9 to 14, which version 1 cannot unpack: the new
+-- number makes that release refuse the store in one line, where it would have failed midway.
