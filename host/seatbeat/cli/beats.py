@@ -1,7 +1,7 @@
 """`seatbeat beats`."""
 
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from seatbeat.cli.common.inputs import Recordings, SourceOption, for_each, say_how_read
 from seatbeat.cli.common.output import JsonFlag, print_json, print_table, printable
@@ -9,6 +9,9 @@ from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.files import ReadOptions
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import AFTER_GAP, PREMATURE, SOURCE_NAMES
+
+if TYPE_CHECKING:
+    from seatbeat.recording.signals import Source
 
 
 @reads_recordings
@@ -27,7 +30,7 @@ def command(
     for_each(recordings, work, _print_as_json if as_json else _show, as_json)
 
 
-def _beats(name: str, source: Literal["ecg", "mic"] | None, options: ReadOptions) -> dict[str, Any]:
+def _beats(name: str, source: "Source | None", options: ReadOptions) -> dict[str, Any]:
     from seatbeat.recording.features import find_beats
     from seatbeat.recording.opening import open_recording
 

@@ -7,11 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from seatbeat.errors import SeatbeatError
+from seatbeat.files.outline import upright
 from seatbeat.progress import Progress
+from seatbeat.recording.holes import bridged
 from seatbeat.recording.signals import BeatList, Channel, Floats, Record, Recording, Source
 from shared_dsp.clock import US_PER_S, Clock
 from shared_dsp.intervals import IntervalPipeline
 from shared_dsp.pipeline import ECG, MIC, PPG, Pipeline
+from shared_dsp.ppg.pipeline import PulsePipeline
 from shared_dsp.records import MISSING_SAMPLES, Beat, Gap
 
 BLOCK_SAMPLES = 1 << 17  # of the fastest channel; bounds memory, and changes no result
@@ -38,7 +41,8 @@ def extract(recording: Recording, kinds: Collection[str] = ALL_KINDS) -> Iterato
 
 def find_beats(recording: Recording, source: Source | None = None) -> list[Beat]:
     """Every beat. Without a `source`, the microphone stands in wherever the ECG fails."""
-    batches = extract(recording, (source,) if source else ("ecg", "mic"))
+    kinds = ("ecg", "mic") if recording.channel("ecg", "mic", "pcg") else ALL_KINDS
+    batches = extract(recording, (source,) if source else kinds)
     return [record for records in batches for record in records if isinstance(record, Beat)]
 
 
@@ -50,10 +54,11 @@ def _from_waveforms(recording: Recording, kinds: Collection[str]) -> Iterator[li
         PPG: recording.channel("ppg") if "ppg" in kinds else None,
     }
     channels = {slot: channel for slot, channel in offered.items() if channel}
-    if channels.keys() == {PPG} and {"ecg", "mic"} <= set(kinds):
-        channels[ECG] = _missing_ecg(recording.duration_s)
-    if ECG not in channels and MIC not in channels:
-        wanted = " or ".join(kind for kind in ("ecg", "mic") if kind in kinds)
+    better = [kind for kind in ("ecg", "mic") if kind in kinds]
+    if channels.keys() == {PPG} and len(better) != 1:  # unless the user asked for one of those
+        channels[PPG] = upright(channels[PPG])
+    elif ECG not in channels and MIC not in channels:
+        wanted = " or ".join(better or kinds)
         names = ", ".join(channel.name for channel in recording.channels) or "no waveform"
         raise SeatbeatError(
             f"{recording.name} has no {wanted} channel (it has {names}); "
@@ -65,21 +70,16 @@ def _from_waveforms(recording: Recording, kinds: Collection[str]) -> Iterator[li
             f"{recording.name}: {channels[main].name} is sampled at {channels[main].rate_hz:g} Hz, "
             f"outside {MIN_RATE_HZ[main]}-{MAX_RATE_HZ} Hz; if that is wrong, give --rate"
         )
-    return _run(usable)
-
-
-def _missing_ecg(duration_s: float) -> Channel:
-    """With a PPG alone, an ECG that is always off keeps time while the pulses are described."""
-    rate_hz = MIN_RATE_HZ[ECG]
-    length = round(duration_s * rate_hz)
-    return Channel("ECG", "ecg", rate_hz, length, "", lambda a, b: np.full(b - a, np.nan))
+    return _run({slot: bridged(channel) for slot, channel in usable.items()})
 
 
 def _run(channels: dict[int, Channel]) -> Iterator[list[Record]]:
     clocks = {slot: Clock(channel.rate_hz) for slot, channel in channels.items()}
-    pipeline = Pipeline(clocks.get(ECG), clocks.get(MIC), clocks.get(PPG))
-    # With two sources of beats, a hole in one is no gap: the other may bridge it.
-    beat_slots = channels.keys() - {PPG}
+    pipeline: Pipeline | PulsePipeline
+    if beat_slots := channels.keys() - {PPG}:
+        pipeline = Pipeline(clocks.get(ECG), clocks.get(MIC), clocks.get(PPG))
+    else:
+        pipeline, beat_slots = PulsePipeline(clocks[PPG]), {PPG}
     block_s = BLOCK_SAMPLES / max(channel.rate_hz for channel in channels.values())
     duration_s = max(channel.duration_s for channel in channels.values())
     for block in range(math.ceil(duration_s / block_s)):
@@ -90,7 +90,7 @@ def _run(channels: dict[int, Channel]) -> Iterator[list[Record]]:
                 for edge in (block, block + 1)
             )
             missing = _feed(pipeline, slot, _read(channel, start, stop))
-            if beat_slots == {slot}:
+            if beat_slots == {slot}:  # with two sources, the other may bridge a hole in one
                 gaps += [_gap(clocks[slot], start + first, count) for first, count in missing]
         yield gaps + pipeline.drain()
     yield pipeline.finish()
@@ -106,7 +106,7 @@ def _read(channel: Channel, start: int, stop: int) -> Floats:
     return samples
 
 
-def _feed(pipeline: Pipeline, slot: int, samples: Floats) -> list[tuple[int, int]]:
+def _feed(pipeline: Pipeline | PulsePipeline, slot: int, samples: Floats) -> list[tuple[int, int]]:
     """Feed the finite samples and skip the rest; return each missing run's start and length."""
     finite = np.isfinite(samples)
     edges = [0, *(np.flatnonzero(finite[1:] != finite[:-1]) + 1).tolist(), len(samples)]

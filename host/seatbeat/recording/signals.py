@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Record = tuple[Any, ...]  # any feature record of shared_dsp
 ChannelKind = Literal["ecg", "mic", "pcg", "ppg", "pressure", "other"]
-Source = Literal["ecg", "mic"]  # the channels that beats can be found in
+Source = Literal["ecg", "mic", "ppg"]  # the channels that beats can be found in
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ Recordings = Annotated[
     list[str], typer.Argument(metavar="RECORDING...", help="Files, or ids of stored recordings.")
 ]
 SourceOption = Annotated[
-    Literal["ecg", "mic"] | None,
-    typer.Option("--source", help="Find beats in this channel alone, not in both."),
+    Literal["ecg", "mic", "ppg"] | None,
+    typer.Option("--source", help="Find beats in this channel alone."),
 ]
 
 
