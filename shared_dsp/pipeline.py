@@ -8,6 +8,7 @@ from .mic.handover import Handover
 from .ppg.channel import Pleth
 from .records import ABSENT, Contact
 from .tracker import BeatTracker
+from .urgent.examiner import Examiner
 
 ECG, MIC, PPG = 0, 1, 2
 
@@ -33,14 +34,21 @@ class Pipeline:
         )
         self._handover = mic and Handover(ecg is not None)
         self._tracker = BeatTracker()
+        self._examiner = ecg and Examiner(ecg, self._stages[ECG].factor, bool(mic or ppg))
+        if self._examiner and ppg:
+            self._stages[PPG].upstrokes = self._examiner.pulse_wave.pulses
 
     def feed(self, channel: int, samples: np.ndarray) -> None:
         """The next samples of a channel: FLOAT, in any unit, no NaN. The array is not kept."""
-        self._stages[channel].push(samples)
+        working = self._stages[channel].push(samples)
+        if channel == ECG and self._examiner:
+            self._examiner.push(len(samples), working)
 
     def skip(self, channel: int, count: int) -> None:
         """Pass over samples that were lost, or taken with the leads off."""
         self._stages[channel].skip(count)
+        if channel == ECG and self._examiner:
+            self._examiner.skip(count)
 
     def drain(self, final: bool = False) -> list:
         """The records that the samples so far have settled."""
@@ -48,10 +56,14 @@ class Pipeline:
         beats, seconds = _take(ecg)
         if self._handover:
             mic_beats, mic_seconds = _take(mic)
+            if self._examiner:
+                self._examiner.sounds.pulses += [(beat.time_us, 1) for beat in mic_beats]
             beats, contacts = self._handover.merge(beats, seconds, mic_beats, mic_seconds, final)
         else:
             contacts = [Contact(end_us, state, ABSENT) for end_us, state in seconds]
         beats, records = self._tracker.push(beats, contacts)
+        if self._examiner and contacts:
+            records = self._examiner.annotate(records)
         for stage in (ecg, mic, ppg):
             if stage:
                 records += stage.describe(beats, self._tracker.settled_us, final)

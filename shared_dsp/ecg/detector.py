@@ -29,23 +29,25 @@ class Detector:
         self._heights: list[Height] = []  # of the beats that have not been described
         self._clock = clock
         self._mains_hz = mains_hz
-        self._factor = max(1, int(clock.rate_hz // _LEAST_WORKING_HZ))
-        self._rate_hz = clock.rate_hz / self._factor
+        self.factor = max(1, int(clock.rate_hz // _LEAST_WORKING_HZ))
+        self._rate_hz = clock.rate_hz / self.factor
         self._count = self._last_us = self._resumed_us = self._lost = 0
         self._proven = 0.0  # the beats' height when sample `_lost` was lost
         self._end_us = (clock.time_us(0) // US_PER_S + 1) * US_PER_S  # of the oldest open second
         self._states: list[int] = []  # of the open seconds that have been searched
         self._restart()
 
-    def push(self, samples: np.ndarray) -> None:
+    def push(self, samples: np.ndarray) -> np.ndarray:
+        """Returns the samples at the working rate, one for each `factor`."""
         self._count += len(samples)
         samples = self._decimator.push(samples)
         if self._finder:
             self._search(self._finder, samples)
         elif len(samples):
             self._opening.append(samples)
-            if self._count - self._origin >= _OPENING_S * self._clock.rate_hz + self._factor:
+            if self._count - self._origin >= _OPENING_S * self._clock.rate_hz + self.factor:
                 self._open()
+        return samples
 
     def skip(self, count: int) -> None:
         """Pass over samples that are lost, and start afresh."""
@@ -85,7 +87,7 @@ class Detector:
 
     def _restart(self) -> None:
         self._origin = self._count  # the first sample of this stretch
-        self._decimator = Decimator(self._factor, 2)  # of order 2, it has no delay
+        self._decimator = Decimator(self.factor, 2)  # of order 2, it has no delay
         self._opening: list[np.ndarray] = []
         self._finder: PeakFinder | None = None
         self._path = Path(self._rate_hz)
@@ -107,11 +109,11 @@ class Detector:
     def _plan(self) -> None:
         """Find the end of the next second to search, as a time and as a working sample."""
         self._due_us = self._end_us + len(self._states) * US_PER_S
-        self._due = (self._clock.index(self._due_us) - self._origin) // self._factor
+        self._due = (self._clock.index(self._due_us) - self._origin) // self.factor
 
     def _search(self, finder: PeakFinder, samples: np.ndarray) -> None:
         finder.band.push(samples)
-        path, last = self._path, (self._count - self._origin) // self._factor
+        path, last = self._path, (self._count - self._origin) // self.factor
         while True:
             peak = finder.next_peak(self._due)
             if peak:
@@ -128,7 +130,7 @@ class Detector:
 
     def _time_us(self, peak: Peak) -> int:
         return self._clock.time_us(
-            self._origin + peak.sample * self._factor, peak.offset * self._factor
+            self._origin + peak.sample * self.factor, peak.offset * self.factor
         )
 
     def _give(self, peaks: list[Peak]) -> None:

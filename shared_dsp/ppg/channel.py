@@ -27,6 +27,7 @@ class Pleth:
     """Finds pulses by themselves, then times them from the R peaks, if there are any."""
 
     def __init__(self, clock: Clock) -> None:
+        self.upstrokes: list[tuple[int, float]] | None = None  # a list gets each time and height
         self._clock = clock
         self._factor = max(1, int(clock.rate_hz / (2 * _SMOOTH_HZ)))
         rate_hz = clock.rate_hz / self._factor
@@ -124,6 +125,8 @@ class Pleth:
     def _take(self, upstroke: Upstroke) -> None:
         """An upstroke closes the pulse before it."""
         last, self._last = self._last, upstroke
+        if self.upstrokes is not None:
+            self.upstrokes.append((self._time_us(upstroke.sample, 0), upstroke.height))
         if last:
             shape = self._shape
             shape.add(self._wave, self._time_us(last.sample, last.steepest), last, upstroke)

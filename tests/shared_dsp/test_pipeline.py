@@ -73,7 +73,7 @@ def test_micropython_survives_any_cut_and_agrees_with_the_host(seed):
             pipeline.skip(channel, len(part)) if lost else pipeline.feed(channel, part)
         host += pipeline.drain()
     host += pipeline.finish()
-    assert {code for code, *_ in board} == {1, 2, 3, 6, 7, 8, 14}
+    assert {code for code, *_ in board} >= {1, 2, 3, 6, 7, 8, 14}
     # Landmarks in a flat or clipped stretch are ties, which rounding breaks either way.
     found = [unpack_fields(code, time_us, bytes(fields)) for code, time_us, fields in board]
     for kind, fields in ((Beat, 3), (Angle, 3), (Contact, 2)):

@@ -33,12 +33,18 @@ class Signal:
         elif self._debt_s:
             self._debt_s = max(0.0, self._debt_s - 1)
 
-    def bad(self, start_s: float, end_s: float, cause: str) -> None:
+    def outranked(self, since_s: float) -> None:
+        """What looked like a loss of signal since then was the heart."""
+        self.alarm.end(since_s)
+        self._debt_s = 0.0
+
+    def bad(self, start_s: float, end_s: float, cause: str | None) -> None:
+        """Without a `cause`, the time counts but raises nothing yet."""
         if not self._debt_s:
             self._lost_s = start_s
         self._debt_s += end_s - start_s
         self._good = 0
-        if self._debt_s >= self._limit_s and not self.alarm.event:
+        if cause and self._debt_s >= self._limit_s and not self.alarm.event:
             self.alarm.start(self._lost_s, end_s, cause)
 
     def missing(self, start_s: float, end_s: float) -> None:

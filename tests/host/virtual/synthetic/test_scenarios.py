@@ -9,6 +9,7 @@ from seatbeat.virtual.synthetic import driver
 PROMISED = {
     "steady": [],
     "pause": ["no_pulse"],
+    "arrest": ["no_pulse", "ventricular_arrhythmia"],
     "fibrillation": ["irregular_rhythm"],
     "slow-pulse": ["slow_pulse"],
     "fast-pulse": ["fast_pulse"],

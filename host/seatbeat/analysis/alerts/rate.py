@@ -1,4 +1,4 @@
-"""No pulse, a slow one and a fast one. Each rule sees one second at a time."""
+"""A slow pulse and a fast one, judged one second at a time."""
 
 from collections import deque
 
@@ -9,39 +9,6 @@ RATE_WINDOW_S = 10
 LEAST_COVERED_S = 6  # of that window, by intervals from good signal
 HYSTERESIS_BPM = 5
 RECOVERY_S = 10
-
-
-class NoPulse:
-    def __init__(self, limits: Limits, changes: list[Event]) -> None:
-        self.alarm = Alarm("no_pulse", changes)
-        self._limit_s = limits.no_pulse_s
-        self._since_s: float | None = None  # the last beat, or the last second that could hide one
-        self._beat_s: float | None = None
-
-    def second(self, end_s: float, beats_s: list[float], would_show_beats: bool) -> None:
-        if self.alarm.event:
-            self._await_return(beats_s)
-        if not would_show_beats:
-            self._since_s = end_s
-        elif beats_s:
-            self._since_s = beats_s[-1]
-        elif self._since_s is None:
-            self._since_s = end_s - 1
-        elif end_s - self._since_s >= self._limit_s and not self.alarm.event:
-            evidence = f"no beat for {end_s - self._since_s:.1f} s with good contact"
-            self.alarm.start(self._since_s, end_s, evidence)
-            self._beat_s = None
-
-    def stop(self, end_s: float) -> None:
-        self.alarm.end(end_s)
-        self._since_s = None
-
-    def _await_return(self, beats_s: list[float]) -> None:
-        """One stray beat is not a pulse: it takes two."""
-        for beat_s in beats_s:
-            if self._beat_s is not None and beat_s - self._beat_s < self._limit_s:
-                self.alarm.end(self._beat_s)
-            self._beat_s = beat_s
 
 
 class Rate:

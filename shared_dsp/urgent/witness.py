@@ -1,0 +1,40 @@
+"""What a sensor other than the ECG says of the pulse: heart sounds, or the pulse wave."""
+
+from ..arrays import const
+from .records import NO_WITNESS, PULSE_GOES_ON, PULSE_STOPPED
+
+_SHORTEST_US = const(420_000)  # a faster pulse may be the tachycardia itself
+_LONGEST_US = const(1_700_000)
+_MOST_CHANGE = const(0.2)  # from one interval to the next. Noise is seldom so steady
+_STEADY = const(3)  # such intervals in a row
+_FAINT = const(0.25)  # of a steady pulse's height: less is what a still sensor shows
+_MEMORY_US = const(30_000_000)  # for which a pulse that stopped is missed
+
+
+class Witness:
+    """Append to `pulses` each (time_us, height), in order. Ask about times in order too."""
+
+    def __init__(self) -> None:
+        self.pulses: list[tuple[int, float]] = []
+        self._last_us = -_MEMORY_US
+        self._interval_us = self._run = 0
+        self._height = 0.0
+
+    def says(self, now_us: int) -> int:
+        pulses, taken = self.pulses, 0
+        for time_us, height in pulses:
+            if time_us >= now_us:
+                break
+            taken += 1
+            interval_us = time_us - self._last_us
+            if self._run < _STEADY or height > _FAINT * self._height or interval_us > _MEMORY_US:
+                steady = abs(interval_us - self._interval_us) < _MOST_CHANGE * interval_us
+                self._run = (
+                    self._run + 1 if steady and _SHORTEST_US < interval_us < _LONGEST_US else 0
+                )
+                self._last_us, self._interval_us, self._height = time_us, interval_us, height
+        del pulses[:taken]
+        silence_us = now_us - self._last_us
+        if self._run < _STEADY or silence_us > _MEMORY_US:
+            return NO_WITNESS
+        return PULSE_GOES_ON if silence_us < 2 * self._interval_us else PULSE_STOPPED
