@@ -5,8 +5,8 @@ from micropython import const
 from shared_dsp.arrays import np
 from shared_dsp.pipeline import PPG, Pipeline
 
-from .drivers import ChipError
-from .drivers.max30102 import FIFO_SAMPLES, RATE_HZ, Max30102
+from .drivers.errors import ChipError
+from .drivers.max30102 import RATE_HZ, Max30102
 from .timing import Steering, Uptime
 
 _BLOCK = const(12)
@@ -19,11 +19,12 @@ class PulseSampler:
     how many samples to skip, as the chip's overflow counter saturates.
     """
 
-    def __init__(self, uptime: Uptime, lost: list) -> None:
+    def __init__(self, uptime: Uptime, lost: list[int]) -> None:
         self._uptime, self._lost = uptime, lost
         self._chip = Max30102()
         self._chip.start()
-        self._block = np.zeros(_BLOCK + FIFO_SAMPLES)
+        self._block = np.zeros(_BLOCK)
+        self._slots = memoryview(self._block)  # ulab allocates 300 B to set one element
         self._given = self._held = 0  # samples fed or skipped, and samples in the block
         self._steering = Steering("MAX30102", RATE_HZ, _DELAY_US, self._count, uptime)
         self.clock = self._steering.clock
@@ -34,7 +35,7 @@ class PulseSampler:
         self._polls = (self._polls + 1) % _POLLS_PER_S
         try:
             if self.working:
-                self._held += self._chip.read(self._block, self._held)
+                self._drain(pipeline)
                 if self._polls == 0:
                     self._steering.observe()
             elif self._polls == 0:
@@ -42,8 +43,6 @@ class PulseSampler:
         except (OSError, ChipError):
             if self.working:
                 self.working, self._polls = False, -1  # try at the next poll, then once a second
-        if self._held >= _BLOCK:
-            self._feed(pipeline)
 
     def finish(self, pipeline: Pipeline) -> None:
         self._feed(pipeline)
@@ -55,9 +54,16 @@ class PulseSampler:
     def _count(self) -> int:
         return self._given + self._held + self._chip.waiting()
 
+    def _drain(self, pipeline: Pipeline) -> None:
+        for _ in range(self._chip.waiting()):
+            self._slots[self._held] = self._chip.read()
+            self._held += 1
+            if self._held == _BLOCK:
+                self._feed(pipeline)
+
     def _feed(self, pipeline: Pipeline) -> None:
         if self._held:
-            pipeline.feed(PPG, self._block[: self._held])
+            pipeline.feed(PPG, self._block if self._held == _BLOCK else self._block[: self._held])
         self._given += self._held
         self._held = 0
 

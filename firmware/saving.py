@@ -9,10 +9,14 @@ from micropython import const
 
 from . import CRASH_FILE, SETTINGS_FILE, SETTINGS_VERSION
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from shared_dsp.wire.settings import Settings
+
 _MESSAGE_LENGTH = const(80)
 
 
-def save_settings(settings: dict) -> None:
+def save_settings(settings: "Settings") -> None:
     _replace(SETTINGS_FILE, json.dumps(dict(settings, version=SETTINGS_VERSION)))
 
 

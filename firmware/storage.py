@@ -7,8 +7,12 @@ from shared_dsp.wire.settings import DEFAULTS, is_valid
 
 from . import CRASH_FILE, SETTINGS_FILE, SETTINGS_VERSION
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from shared_dsp.wire.settings import Settings
 
-def load_settings() -> dict:
+
+def load_settings() -> "Settings":
     """The defaults stand in for whatever is missing or out of range, so the board always boots."""
     settings = dict(DEFAULTS)
     try:
@@ -19,6 +23,7 @@ def load_settings() -> dict:
         for name in settings:
             if name in stored and is_valid(name, stored[name]):
                 settings[name] = stored[name]
+    settings["ecg"] = settings["ecg"] or not settings["microphone"]  # one of them must be on
     return settings
 
 

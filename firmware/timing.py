@@ -6,7 +6,7 @@ from micropython import const
 
 from shared_dsp.clock import PS_PER_US, Clock
 
-from .drivers import ChipError
+from .drivers.errors import ChipError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 _MEMORY = const(8)  # observations; fewer follow drift sooner, more average jitter away
 _LOOKS_PER_PERIOD = const(20)
 _PATIENCE_PERIODS = const(10)
-_TOLERANCE_PERCENT = const(5)
+_MOST_BLURRED = const(3)  # steps passed over; the next is taken however blurred
+_TOLERANCE_PERCENT = const(5)  # the oscillators' data sheets allow 2
 
 
 class Uptime:
@@ -53,7 +54,7 @@ class Steering:
         self._observations = 1
         self.anchor(*self.catch())
 
-    def catch(self) -> tuple:
+    def catch(self) -> tuple[int, int]:
         """The index and the time of the next sample."""
         since = ticks_us()
         seen, blurred = self._count(), 0
@@ -65,7 +66,7 @@ class Steering:
                 after = ticks_us()
                 width_us = ticks_diff(after, since)
                 # The collector or the radio may have cut in; a later step will be sharper.
-                if width_us < self._nominal_us // 4 or blurred == 3:
+                if width_us < self._nominal_us // 4 or blurred == _MOST_BLURRED:
                     return count - 1, self._uptime.at(after) - width_us // 2 - self._delay_us
                 seen, blurred = count, blurred + 1
             since = before

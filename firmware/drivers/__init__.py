@@ -1,5 +1,1 @@
 """One module for each chip or peripheral."""
-
-
-class ChipError(Exception):
-    """A chip is missing or misbehaves. The message goes to the host: the cause, then the mend."""

@@ -6,7 +6,7 @@ from machine import SPI, Pin
 from micropython import const
 
 from .. import pins
-from . import ChipError
+from .errors import ChipError
 
 RATE_HZ = const(1000)
 ELECTRODES = const(0)  # the MUX field
@@ -19,6 +19,8 @@ _RREG = const(0x20)
 _WREG = const(0x40)
 _ID = const(0)
 _CONFIG1 = const(1)
+_LEAD_OFF_ON = const(0x40)  # in CONFIG2
+_TEST_AT_1_HZ = const(0x03)
 _SPI_HZ = const(500_000)  # registers allow 1.024 MHz at most
 _RATES_HZ = (125, 250, 500, 1000, 2000, 4000, 8000)  # in the order of their codes
 _GAINS = (6, 1, 2, 3, 4, 8, 12)
@@ -39,8 +41,11 @@ class Ads1292:
         self._reset = Pin(pins.ADS_RESET, Pin.OUT, value=1)
         sleep_ms(1000)  # power-on reset, and VCAP1
 
-    def configure(self, mic_gain: int, ecg_gain: int, source: int = ELECTRODES) -> None:
-        """Reset and identify the chip, write and verify its registers, and leave it in RDATAC."""
+    def configure(self, mic_gain: int, ecg_gain: int, source: int, has_leads: bool) -> None:
+        """Reset and identify the chip, write and verify its registers, and leave it in RDATAC.
+
+        With no leads, channel 2 is shorted and no current goes to the electrodes' pins.
+        """
         self._spi = SPI(
             0,
             _SPI_HZ,
@@ -58,15 +63,17 @@ class Ads1292:
         self.id = self._read(_ID, 1)[0]
         if self.id not in (0x53, 0x73):
             raise ChipError(f"no ADS1292 answers (ID 0x{self.id:02X}); check its power and wires")
-        worn = source == ELECTRODES
+        worn = source == ELECTRODES and has_leads
+        ecg_source = SHORTED if source == ELECTRODES and not has_leads else source
+        test = 0 if source == ELECTRODES else _TEST_AT_1_HZ
         self._write(
             bytes(
                 (
                     _RATES_HZ.index(RATE_HZ),  # CONFIG1
-                    0xE0 if worn else 0xA3,  # CONFIG2: reference, and lead-off or the 1 Hz test
+                    0xA0 | (_LEAD_OFF_ON if worn else test),  # CONFIG2: the reference is on
                     0x10,  # LOFF: 6 nA DC, 95 %
                     _GAINS.index(mic_gain) << 4 | source,  # CH1SET
-                    _GAINS.index(ecg_gain) << 4 | source,  # CH2SET
+                    _GAINS.index(ecg_gain) << 4 | ecg_source,  # CH2SET
                     0x2C if worn else 0,  # RLD_SENS: right-leg drive from channel 2
                     0x0C if worn else 0,  # LOFF_SENS: channel 2 alone
                     0x00,  # LOFF_STAT: 512 kHz clock

@@ -7,7 +7,7 @@
 import rp2
 
 
-def assemble(drdy: int) -> list:
+def assemble(drdy: int) -> list[int]:
     """`drdy` counts pins from DOUT. A bit takes four cycles, and a frame gives two words:
 
     channel 1 << 8 | the status word's top byte, then channel 2 << 8.

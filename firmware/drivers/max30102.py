@@ -5,10 +5,8 @@ from time import sleep_ms  # type: ignore[attr-defined]
 from machine import I2C, Pin
 from micropython import const
 
-from shared_dsp.arrays import np
-
 from .. import pins
-from . import ChipError
+from .errors import ChipError
 
 RATE_HZ = const(50)
 FIFO_SAMPLES = const(32)
@@ -36,7 +34,7 @@ class Max30102:
     def __init__(self) -> None:
         self._bus = I2C(0, sda=Pin(pins.PPG_SDA), scl=Pin(pins.PPG_SCL), freq=400_000)
         self._pointers = bytearray(3)
-        self._fifo = memoryview(bytearray(FIFO_SAMPLES * _SAMPLE_BYTES))
+        self._sample = bytearray(_SAMPLE_BYTES)
 
     def start(self) -> None:
         """Begin with an empty FIFO."""
@@ -58,13 +56,8 @@ class Max30102:
             raise ChipError("the pulse sensor's FIFO overflowed")
         return (written - read) % FIFO_SAMPLES
 
-    def read(self, samples: np.ndarray, start: int) -> int:
-        """Drain the FIFO into `samples[start:]`, upright: blood dims the light. Gives how many."""
-        count, fifo = self.waiting(), self._fifo
-        into = memoryview(samples)  # ulab allocates 300 B to set one element
-        if count:
-            self._bus.readfrom_mem_into(_ADDRESS, _FIFO_DATA, fifo[: count * _SAMPLE_BYTES])
-        for i in range(count):
-            at = i * _SAMPLE_BYTES + 3
-            into[start + i] = ~(fifo[at] << 16 | fifo[at + 1] << 8 | fifo[at + 2]) & _FULL_SCALE
-        return count
+    def read(self) -> int:
+        """The FIFO's oldest sample, upright: blood dims the light. Nothing is allocated."""
+        sample = self._sample
+        self._bus.readfrom_mem_into(_ADDRESS, _FIFO_DATA, sample)
+        return ~(sample[3] << 16 | sample[4] << 8 | sample[5]) & _FULL_SCALE

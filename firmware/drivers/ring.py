@@ -33,7 +33,6 @@ class FrameRing:
         self.spare = block[:start], block[start + _BYTES :]
         self._ring = block[start : start + _BYTES]
         self._block = block  # a slice alone might not keep it from the collector
-        self.in_sram = 0x20000000 <= addressof(block) < 0x20082000  # or else in PSRAM
         self._bytes = np.frombuffer(self._ring, dtype=np.uint8)
         self._halves = np.frombuffer(self._ring, dtype=np.int16)
         self._byte_weight = np.array([256.0])  # ulab would make an array of a number each time

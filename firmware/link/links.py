@@ -6,7 +6,7 @@ import struct
 
 import machine
 
-from shared_dsp.arrays import TYPE_CHECKING, const, np
+from shared_dsp.arrays import TYPE_CHECKING, np
 from shared_dsp.records import Contact
 from shared_dsp.wire import messages
 from shared_dsp.wire.auth import USB_KEY
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from ..device import Device
 
 BACKLOG_BYTES = 24 * 1024  # 10 minutes of every channel at up to 75 beats/min
-_SAMPLE_PERIOD_US = const(1000)
-_PREVIEW_STEP = const(8)  # samples averaged into one
 
 
 class Links:
@@ -65,22 +63,20 @@ class Links:
             if measurement and self._ble:
                 self._ble.notify_heart_rate(measurement)
 
-    def preview(self, channel: int, time_us: int, volts: np.ndarray) -> None:
-        """Offer a block of the ECG (channel 0) or the microphone (1) for the live traces."""
+    def preview(self, channel: int, time_us: int, period_us: int, means: np.ndarray) -> None:
+        """Offer a piece of the ECG (channel 0) or the microphone (1), which this overwrites."""
         session = self.wanted(messages.WANT_PREVIEW)
-        if not session or len(volts) % _PREVIEW_STEP:  # only the last block of all is ragged
+        if not session:
             return
-        means = np.mean(volts.reshape((len(volts) // _PREVIEW_STEP, _PREVIEW_STEP)), axis=1)
         low = float(np.min(means))
         unit = (float(np.max(means)) - low) / 255 or 1.0
         means -= low - 0.49 * unit  # rounds, whether the conversion below cuts or rounds
         means /= unit
-        middle_us = time_us + (_PREVIEW_STEP - 1) * _SAMPLE_PERIOD_US // 2
         head = struct.pack(
             messages.PREVIEW_LAYOUT,
             channel,
-            middle_us,
-            _PREVIEW_STEP * _SAMPLE_PERIOD_US,
+            time_us,
+            period_us,
             low,
             unit,
         )

@@ -2,11 +2,3 @@
 
 Like the firmware, it runs on MicroPython and on CPython. The host's side is `seatbeat.virtual`.
 """
-
-
-class ModelError(BaseException):
-    """The firmware did what the real part forbids, or what is not modelled."""
-
-
-class Reset(BaseException):
-    """The processor was reset or lost its power."""

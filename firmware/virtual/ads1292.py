@@ -2,12 +2,13 @@
 
 from shared_dsp.arrays import np
 
-from . import ModelError
+from .errors import ModelError
 from .feed import Feed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 CHUNK_FRAMES = 1000
 FRAME_BYTES = 9
@@ -28,7 +29,7 @@ _FULL_SCALE = 0x7FFFFF
 class Ads1292:
     """`on_frames(frames, start, stop)` gets the bytes that DOUT would give after each DRDY."""
 
-    def __init__(self, hardware: dict, on_frames: "Callable[..., None]") -> None:
+    def __init__(self, hardware: "dict[str, Any]", on_frames: "Callable[..., None]") -> None:
         self.feed = Feed(2, CHUNK_FRAMES, self._deliver)
         self.garble = 0  # so many of the next frames read as all ones
         self._hardware = hardware

@@ -1,13 +1,17 @@
 """MicroPython's `machine` on a Pico 2 W, with the chips wired as `pins` says."""
 
 from .. import pins
-from . import ModelError, max30102
+from . import max30102
+from .errors import ModelError
 from .meter import meter
 from .world import WATCHDOG_CTRL, WATCHDOG_ENABLE, World
 
 PWRON_RESET, WDT_RESET = 1, 3
 
 _RADIO_PINS = (23, 24, 25, 29)
+_GPIO_COUNT = 30  # of the RP2350A
+_LED = "LED"  # a pin of the radio's, and the only name that is modelled
+_INPUTS = {None: "in", 1: "pulled up"}
 _EIO = 5
 
 
@@ -21,24 +25,39 @@ class Pin:
         pull: "int | None" = None,
         value: "int | None" = None,
     ) -> None:
+        if number != _LED and number not in range(_GPIO_COUNT):
+            raise ValueError(f"invalid pin {number}")
+        if number == _LED and pull is not None:
+            raise ValueError("pulls are not supported for external pins")
         if number in _RADIO_PINS:
             raise ModelError(f"GPIO {number} is the radio's")
         self.number = number
         if mode is not None:
-            World.current.functions[number] = "out" if mode == Pin.OUT else "in"
+            World.current.functions[number] = "out" if mode == Pin.OUT else _INPUTS[pull]
         if value is not None:
             self(value)
 
-    def __call__(self, level: int) -> None:
+    def __call__(self, level: "int | None" = None) -> "int | None":
+        if level is None:
+            return World.current.sense(self.number)
         World.current.drive(self.number, int(level))
+        return None
+
+
+def _gpio(pin: Pin) -> int:
+    if not isinstance(pin.number, int):
+        raise ValueError("expecting a regular GPIO Pin")
+    return pin.number
 
 
 class SPI:
     def __init__(
         self, bus: int, baudrate: int, polarity: int, phase: int, sck: Pin, mosi: Pin, miso: Pin
     ) -> None:
-        if (bus, sck.number % 16, mosi.number % 16, miso.number % 16) != (0, 2, 3, 0):
-            raise ValueError("bad pin")
+        # Pins come in fours, MISO, CS, SCK and MOSI, and the two buses take turns in eights.
+        for pin, role in ((miso, 0), (sck, 2), (mosi, 3)):
+            if (_gpio(pin) // 8 % 2, _gpio(pin) % 4) != (bus, role):
+                raise ValueError("bad SPI pin")
         if (polarity, phase) != (0, 1):
             raise ModelError("the ADS1292 speaks SPI mode 1")
         self._hz = baudrate
@@ -56,8 +75,8 @@ class SPI:
 
 class I2C:
     def __init__(self, bus: int, sda: Pin, scl: Pin, freq: int) -> None:
-        if (bus, sda.number % 4, scl.number % 4) != (0, 0, 1):
-            raise ValueError("bad pin")
+        if (_gpio(sda) % 4, _gpio(scl) % 4) != (2 * bus, 2 * bus + 1):
+            raise ValueError("bad I2C pin")
         self._byte_us = 9_000_000 // freq
 
     def writeto(self, address: int, data: bytes) -> None:

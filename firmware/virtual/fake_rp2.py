@@ -3,8 +3,8 @@
 from shared_dsp.arrays import np
 
 from .. import pins
-from . import ModelError
 from .ads1292 import FRAME_BYTES
+from .errors import ModelError
 from .fake_machine import Pin
 from .fake_system import addressof
 from .pio import Assembler, trace
@@ -35,13 +35,13 @@ class PIO:
     OUT_LOW, JOIN_RX = 2, 2
 
 
-def asm_pio(sideset_init: int, fifo_join: int) -> "Callable[..., list]":
+def asm_pio(sideset_init: int, fifo_join: int) -> "Callable[..., list[int]]":
     return Assembler().run
 
 
 class StateMachine:
     def __init__(
-        self, number: int, program: list, freq: int, in_base: Pin, sideset_base: Pin
+        self, number: int, program: list[int], freq: int, in_base: Pin, sideset_base: Pin
     ) -> None:
         drdy, cycles, self.layout = trace(program)
         wired = (pins.ADS_DOUT, pins.ADS_SCLK, (pins.ADS_DRDY - pins.ADS_DOUT) % 32)
@@ -108,7 +108,7 @@ class DMA:
     def close(self) -> None:
         self._channels.remove(self.channel)
 
-    def transfer(self, layout: list, frames: np.ndarray, start: int, stop: int) -> None:
+    def transfer(self, layout: list[int | None], frames: np.ndarray, start: int, stop: int) -> None:
         """Write what the state machine pushes for these frames."""
         size, mode, left = len(layout), self.count >> 28, self.count & _COUNT_MASK
         if not self.ctrl & 1:

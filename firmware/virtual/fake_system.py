@@ -10,11 +10,15 @@ from shared_dsp.arrays import np
 
 from .world import TICKS_PERIOD, World
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 ON_MICROPYTHON = sys.implementation.name == "micropython"
 HEAP_BYTES = 300 * 1024  # less than a Pico 2 W is expected to have
 
 _POLLIN, _POLLOUT = 1, 4
-_HEAP_ADDRESS = {"builder": 0x20010000, "pimoroni": 0x11000000}  # SRAM, and PSRAM
+_HEAP_ADDRESS = 0x20010000  # in SRAM
 
 if ON_MICROPYTHON:
     from uctypes import addressof as _true_address
@@ -26,7 +30,7 @@ else:
 
 def addressof(buffer: memoryview) -> int:
     """An address in the board's heap, aligned as the buffer truly is."""
-    return _HEAP_ADDRESS[World.current.hardware["image"]] + _true_address(buffer) % 0x10000
+    return _HEAP_ADDRESS + _true_address(buffer) % 0x10000
 
 
 class Overlay:
@@ -41,7 +45,7 @@ class Overlay:
         return getattr(self._module, name)
 
 
-def modules() -> dict:
+def modules() -> "dict[str, Any]":
     stdin = Overlay(None, buffer=Overlay(None, readinto=lambda b: World.current.usb.readinto(b)))
     stdout = Overlay(None, buffer=Overlay(None, write=lambda b: World.current.usb.write(b)))
     found = {
@@ -99,7 +103,7 @@ class _Poll:
         self._events = events
         self._ready = ((stream, events),)
 
-    def ipoll(self, timeout_ms: int) -> tuple:
+    def ipoll(self, timeout_ms: int) -> tuple[tuple[object, int], ...]:
         usb = World.current.usb
         ready = usb.readable() if self._events == _POLLIN else usb.writable()
         return self._ready if ready else ()

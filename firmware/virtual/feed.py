@@ -4,7 +4,7 @@ from array import array
 
 from shared_dsp.arrays import np
 
-from . import ModelError
+from .errors import ModelError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

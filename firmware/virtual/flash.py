@@ -10,7 +10,7 @@ _PROGRAM_US, _ERASE_US = 5_000, 400_000  # the worst that is reported for an era
 
 class Flash:
     def __init__(self, step: "Callable[[int], None]") -> None:
-        self.files: dict = {}
+        self.files: dict[str, bytes] = {}
         self.full = False
         self.step = step  # stalls for so many microseconds, unless the power fails
 

@@ -1,6 +1,6 @@
 """The MAX30102's registers and FIFO, in the red and infrared mode at 400 light pulses a second."""
 
-from . import ModelError
+from .errors import ModelError
 from .feed import Feed
 
 ADDRESS = 0x57

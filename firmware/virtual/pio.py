@@ -4,7 +4,7 @@ Running a program for each of 72,000 bits a second would be too slow. It is run 
 bit numbers in place of bits, which tells where each byte of a frame ends up.
 """
 
-from . import ModelError
+from .errors import ModelError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,10 +22,10 @@ class Assembler:
     """For a program with one side-set pin that every instruction sets."""
 
     def __init__(self) -> None:
-        self.words: list = []
-        self._labels: dict = {}
+        self.words: list[int] = []
+        self._labels: dict[str, int] = {}
 
-    def run(self, source: "Callable[[], None]") -> list:
+    def run(self, source: "Callable[[], None]") -> list[int]:
         """Like `rp2.asm_pio`, this hides the module's globals from the program."""
         names = source.__globals__
         hidden = dict(names)
@@ -81,11 +81,11 @@ class Assembler:
         return self
 
 
-def trace(words: list) -> tuple:
+def trace(words: list[int]) -> tuple[int | None, int, list[int | None]]:
     """The pin whose fall starts a frame, the cycles that a frame takes, and for each byte pushed,
     in memory order, its place in the frame (None for a zero).
     """
-    isr: list = [None] * 32  # newest bit last
+    isr: list[int | None] = [None] * 32  # newest bit last
     saved, pushed = isr, []
     at = x = cycles = sclk = rises = 0
     trigger = None
@@ -103,8 +103,12 @@ def trace(words: list) -> tuple:
         elif (operation, high) == (_JMP, _X_DEC):
             at, x = low if x else at, x - 1
         elif operation == _IN:
-            bits = {_PINS: [rises - 1], _Y: saved[-low:], _NULL: [None] * low}[high]
-            isr = (isr + bits)[-32:]
+            bits: dict[int, list[int | None]] = {
+                _PINS: [rises - 1],
+                _Y: saved[-low:],
+                _NULL: [None] * low,
+            }
+            isr = (isr + bits[high])[-32:]
         elif (operation, low) == (_MOV, _ISR):
             saved = isr
         elif operation == _PUSH:
@@ -115,7 +119,7 @@ def trace(words: list) -> tuple:
     return trigger, cycles, pushed
 
 
-def _byte(bits: list) -> "int | None":
+def _byte(bits: list[int | None]) -> "int | None":
     first = bits[0]
     if bits == [None] * 8:
         return None

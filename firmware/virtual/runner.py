@@ -4,7 +4,8 @@ import builtins
 import gc
 import sys
 
-from . import Reset, fake_machine, fake_rp2, fake_system
+from . import fake_machine, fake_rp2, fake_system
+from .errors import Reset
 from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
 from .meter import meter
 from .radio import uuid_bytes
@@ -50,7 +51,9 @@ def _print(*words: object) -> None:
 
 
 class Runner:
-    def __init__(self, hardware: dict, files: dict, seed: bytes, duration_us: int) -> None:
+    def __init__(
+        self, hardware: "dict[str, Any]", files: dict[str, bytes], seed: bytes, duration_us: int
+    ) -> None:
         self.world = World(hardware, seed)
         self.world.flash.files = files
         self.device: Any = None
@@ -60,11 +63,12 @@ class Runner:
         self._loop: Any = None
         self._empty_heap: int | None = None
 
-    def state(self) -> dict:
+    def state(self) -> dict[str, object]:
         world = self.world
         return {
             "time_us": self._now_us(),
             "ended": self.ended,
+            "beeps": world.beeps,
             "advertisement": world.radio.advertisement,
             "services": world.radio.services,
         }
@@ -81,7 +85,7 @@ class Runner:
         self._pass()
         self.world.play(0)  # with no chip to start it
 
-    def step(self, ms: int, usb: bytes, ble: list) -> tuple:
+    def step(self, ms: int, usb: bytes, ble: "list[Any]") -> "tuple[bytes, list[Any]]":
         world = self.world
         if world.usb.receive(usb) and self._loop:
             world.pending = KeyboardInterrupt()
@@ -118,7 +122,7 @@ class Runner:
     def crash(self) -> None:
         self.world.pending = RuntimeError("injected fault")
 
-    def change(self, hardware: dict) -> None:
+    def change(self, hardware: dict[str, object]) -> None:
         self.world.hardware.update(hardware)
 
     def set_radio_rate(self, notifications_per_s: "int | None") -> None:
@@ -127,10 +131,10 @@ class Runner:
     def set_usb_reading(self, reading: bool) -> None:
         self.world.usb.host_reads = reading
 
-    def files(self) -> dict:
+    def files(self) -> dict[str, bytes]:
         return self.world.flash.files
 
-    def memory(self, metering: bool) -> tuple:
+    def memory(self, metering: bool) -> tuple[int, int, int]:
         """The firmware's live heap, its code's part of it, and its allocation while `metering`."""
         meter.on = metering and ON_MICROPYTHON
         return self.heap_bytes, self._code_bytes, meter.allocated_bytes
@@ -168,7 +172,7 @@ class Runner:
         except Reset:
             self._boot()
 
-    def _reached(self, time: tuple) -> bool:
+    def _reached(self, time: tuple[int, int]) -> bool:
         seconds = self.world.seconds
         return seconds > time[0] or (seconds == time[0] and self.world.us >= time[1])
 

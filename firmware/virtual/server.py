@@ -4,8 +4,8 @@ import gc
 import io
 import sys
 
-from . import ModelError
 from .codec import decode, encode
+from .errors import ModelError
 from .fake_system import ON_MICROPYTHON, print_exception
 from .runner import Runner
 

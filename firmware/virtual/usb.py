@@ -1,6 +1,6 @@
 """The USB serial port as MicroPython's rp2 port has it."""
 
-from . import ModelError
+from .errors import ModelError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

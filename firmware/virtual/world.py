@@ -5,8 +5,8 @@ from hashlib import sha256
 from shared_dsp.arrays import np
 
 from .. import pins
-from . import ModelError, Reset
 from .ads1292 import FILTER_DELAY_US, FIRST_DRDY_US, Ads1292
+from .errors import ModelError, Reset
 from .flash import Flash
 from .max30102 import Max30102
 from .meter import meter
@@ -34,7 +34,7 @@ class World:
 
     current: "World"  # the one that the fake modules act on
 
-    def __init__(self, hardware: dict, seed: bytes) -> None:
+    def __init__(self, hardware: "dict[str, Any]", seed: bytes) -> None:
         World.current = self
         self.hardware = hardware
         self.ads1292 = Ads1292(hardware, self._on_frames)
@@ -47,6 +47,7 @@ class World:
         self.pending: BaseException | None = None  # raised in the firmware when it next sleeps
         self.flash_steps_left: int | None = None  # before the power fails
         self.heap_free = 0
+        self.beeps = 0  # times that the buzzer has been switched on
         self.cold = True
         self._random = seed
         self._has_ppg = hardware["max30102"]
@@ -61,9 +62,9 @@ class World:
         self.registers[WATCHDOG_CTRL] = 0
         self.watchdog_on, self.watchdog_left_us = False, 0
         self.ticks_us = self.hardware["ticks_us"]
-        self.functions: dict = {}  # what has each pin
-        self.levels: dict = {}
-        self.dma_channels: list = []
+        self.functions: dict[int | str, str] = {}  # what has each pin
+        self.levels: dict[int | str, int] = {}
+        self.dma_channels: list[int] = []
         self.armed_dma: Any = None
         self.state_machine: Any = None
         self.radio.reset()
@@ -100,6 +101,8 @@ class World:
     def drive(self, pin: "int | str", level: int) -> None:
         if not self.running or self.functions.get(pin) != "out":
             return
+        if pin == pins.ALARM and level and not self.buzzing:
+            self.beeps += 1
         self.levels[pin] = level
         if pin == pins.ADS_CS:
             self.ads1292.set_cs_pin(level)
@@ -109,6 +112,16 @@ class World:
             self.ads1292.set_start_pin(level)
             if level:
                 self.play(FIRST_DRDY_US - FILTER_DELAY_US)
+
+    def sense(self, pin: "int | str") -> int:
+        """The level of an input. The button closes to ground, and has no resistor of its own."""
+        if pin != pins.BUTTON or self.functions.get(pin) != "pulled up":
+            raise ModelError(f"GPIO {pin} is read while nothing drives it")
+        return int(not self.hardware["button_down"])
+
+    @property
+    def buzzing(self) -> bool:
+        return bool(self.levels.get(pins.ALARM))
 
     def random_bytes(self, count: int) -> bytes:
         """At most 32. The WebAssembly runtime has no source of its own."""
@@ -143,6 +156,4 @@ class World:
             self.halt(cold=True)
         if self.flash_steps_left:
             self.flash_steps_left -= 1
-        if self.armed_dma and self.hardware["image"] == "pimoroni":
-            raise ModelError("flash was written while the DMA ran, whose ring may be in PSRAM")
         self.advance(us)

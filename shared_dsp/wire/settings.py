@@ -6,6 +6,7 @@ GAINS = (1, 2, 3, 4, 6, 8, 12)
 MAX_NAME_LENGTH = 20
 LEAST_NO_PULSE_S, MOST_NO_PULSE_S = 3, 60
 WITHOUT_RESTART = ("alarm", "no_pulse_s")  # these take effect at once
+UNCHECKED = "unchecked"  # a board's word for its microphone, until it has an ECG to compare it with
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -143,7 +143,7 @@ def test_the_self_test_passes_and_sampling_goes_on_after_a_gap():
         host = Host(board).listen(5)
         checks = self_test(host)
         host.listen(10)
-    assert len(checks) == 4 and all(checks.values())
+    assert len(checks) == 5 and all(checks.values())
     (gap,) = host.of(Gap)
     assert 1200 < gap.length_ms < 2000
     assert host.beats_s[-1] > 13
@@ -173,4 +173,4 @@ def test_the_self_test_finds_a_weak_noisy_or_dead_channel(harm, failed, monkeypa
 
 def test_the_self_test_fails_without_a_chip():
     with OpenBoard(ads1292=False) as board:
-        assert self_test(Host(board)) == {"ADS1292": False}
+        assert self_test(Host(board)) == {"ADS1292": False, "alarm": True}

@@ -9,16 +9,16 @@ from tests.firmware.rig import Host, OpenBoard, drive
 BOTH = ("ecg", "ppg")
 
 
-def test_one_read_drains_the_whole_fifo_and_decodes_known_bytes():
+def test_reads_drain_the_fifo_and_decode_known_bytes():
     with OpenBoard(drive(kinds=BOTH)) as board:
         driver, chip = board.device._sampler.pulse._chip, board.world.max30102
         chip.write(0x09, b"\x80")
         chip.write(0x04, bytes((1, 0, 30)))  # three samples, across the wrap of the pointers
         for place, sample in ((30, "111111 000001"), (31, "222222 fe0102"), (0, "333333 03ffff")):
             chip._fifo[6 * place : 6 * place + 6] = bytes.fromhex(sample)
-        samples = np.zeros(5)
-        assert (driver.read(samples, 1), driver.waiting()) == (3, 0)
-    assert (0x3FFFF - samples[1:4]).tolist() == [1, 0x20102, 0x3FFFF]
+        samples = [driver.read() for _ in range(driver.waiting())]
+        assert driver.waiting() == 0
+    assert [0x3FFFF - sample for sample in samples] == [1, 0x20102, 0x3FFFF]
 
 
 def test_pulse_arrival_times_come_through_upright_and_true():

@@ -92,7 +92,7 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
         board.stall(3000)
         host.listen(2)
         (checks,) = host.session.request(messages.SELF_TEST, resend_s=5).values()
-        assert [passed for _, passed, _ in checks] == [True] * 4
+        assert [passed for _, passed, _ in checks] == [True] * 6
         assert len(host.listen(4).of(Gap)) == 2 and host.raw
         assert 100 * 1024 < host.status.heap_free < 200 * 1024
         host.session.request(messages.CONFIGURE, {"mains_hz": 60})

@@ -3,7 +3,8 @@
 import pytest
 
 from seatbeat_firmware import pins
-from seatbeat_firmware.virtual import ModelError, fake_machine, fake_rp2
+from seatbeat_firmware.virtual import fake_machine, fake_rp2
+from seatbeat_firmware.virtual.errors import ModelError
 from seatbeat_firmware.virtual.fake_machine import SPI, Pin
 from seatbeat_firmware.virtual.radio import Radio, uuid_bytes
 from tests.firmware.rig import OpenBoard

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from seatbeat_firmware import pins
-from seatbeat_firmware.virtual import Reset
+from seatbeat_firmware.virtual.errors import Reset
 from shared_dsp.pipeline import Pipeline
 from shared_dsp.records import Gap
 from tests.firmware.rig import Host, OpenBoard
@@ -20,9 +20,8 @@ def is_at_rest(world):
     return chip_and_dma == (0, None, []) and not world.state_machine.running
 
 
-@pytest.mark.parametrize("image", ["builder", "pimoroni"])
-def test_a_crash_restarts_the_board_and_its_reason_is_shown_until_the_next_start(image):
-    with OpenBoard(image=image) as board:
+def test_a_crash_restarts_the_board_and_its_reason_is_shown_until_the_next_start():
+    with OpenBoard() as board:
         assert Host(board).description["reset"] == "power-on"
         board.crash()
         board.step(3000)
@@ -30,8 +29,8 @@ def test_a_crash_restarts_the_board_and_its_reason_is_shown_until_the_next_start
         host = Host(board).listen(8)
         assert host.description["crash"].startswith("RuntimeError: injected fault (File ")
         assert host.describe()["crash"] == host.description["crash"]
-        # Forgetting it erases flash, which only a ring in PSRAM has to stop for.
-        assert len(host.of(Gap)) == (image == "pimoroni") and len(host.beats_s) > 4
+        # Forgetting it erases flash, while the DMA goes on.
+        assert not host.of(Gap) and len(host.beats_s) > 4
         board.restart()
         assert Host(board).description["crash"] is None
 

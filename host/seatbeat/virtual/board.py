@@ -37,6 +37,7 @@ class Hardware:
     max30102: bool = True  # if the recording has a PPG
     ppg_ppm: float = -4700.0
     ppg_ppm_per_h: float = 0.0
+    button_down: bool = False
 
 
 class Output(NamedTuple):
@@ -77,6 +78,7 @@ class VirtualBoard:
         self.runtime = runtime
         self.time_us = 0  # the place in the recording
         self.ended = False  # the recording is over, and the firmware has flushed its records
+        self.beeps = 0  # times that the firmware has switched its buzzer on
         self.advertisement: tuple[bytes, bytes] | None = None  # and the scan response
         self.services: dict[str, dict[str, int]] = {}  # the flags of each characteristic
         self._recording, self._root = recording, root
@@ -137,7 +139,7 @@ class VirtualBoard:
         self._call("crash")
 
     def change(self, **hardware: object) -> None:
-        """Plug or unplug a chip, or set the battery, by the names of `Hardware`."""
+        """Plug or unplug a chip, set the battery or hold the button, by the names of `Hardware`."""
         self._call("change", hardware)
 
     def set_radio_rate(self, notifications_per_s: int | None) -> None:
@@ -166,7 +168,7 @@ class VirtualBoard:
     def _call(self, *call: object) -> Any:
         reply = self._process.ask([*self._signal_due(), call])
         state = reply["state"]
-        self.time_us, self.ended = state["time_us"], state["ended"]
+        self.time_us, self.ended, self.beeps = state["time_us"], state["ended"], state["beeps"]
         self.advertisement = state["advertisement"] and tuple(state["advertisement"])
         self.services = state["services"]
         return reply["result"]
@@ -187,6 +189,9 @@ def _first_files(
 ) -> dict[str, bytes]:
     if root:
         return {path.name: path.read_bytes() for path in root.iterdir() if path.is_file()}
-    has_microphone = recording.channel("mic", "pcg") is not None
-    stored = {"version": SETTINGS_VERSION, "microphone": has_microphone, **(settings or {})}
+    fitted = {
+        "ecg": recording.channel("ecg") is not None,
+        "microphone": recording.channel("mic", "pcg") is not None,
+    }
+    stored = {"version": SETTINGS_VERSION, **fitted, **(settings or {})}
     return {SETTINGS_FILE: json.dumps(stored).encode()} | ({KEY_FILE: key} if key else {})

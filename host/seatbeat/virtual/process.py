@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -16,6 +17,11 @@ from seatbeat_firmware.virtual.codec import decode, encode
 
 _FIRMWARE = Path(seatbeat_firmware.__file__).parent
 _SOURCES_ONLY = shutil.ignore_patterns("__pycache__")
+# Keeps Ctrl-C from the child. It is for the host, which then winds down.
+if sys.platform == "win32":
+    _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
 
 class Process:
@@ -33,7 +39,7 @@ class Process:
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,  # Ctrl-C is for the host, which then winds down
+                **_OWN_GROUP,
             )
             stack.enter_context(self._child)
             stack.callback(self._child.kill)
@@ -41,7 +47,7 @@ class Process:
 
     def ask(self, request: object) -> dict[str, Any]:
         assert self._child.stdin and self._child.stdout
-        with suppress(BrokenPipeError):
+        with suppress(OSError):  # a pipe whose child has died: EPIPE, or on Windows EINVAL
             self._child.stdin.write(encode(request).encode() + b"\n")
             self._child.stdin.flush()
         line = self._child.stdout.readline()
@@ -54,7 +60,7 @@ class Process:
         return reply
 
     def close(self) -> None:
-        with suppress(BrokenPipeError):
+        with suppress(OSError):
             self._stack.close()
 
 

@@ -1,0 +1,109 @@
+"""The last 80 s of signal as `Strip` records, which are sent once an alert calls for them."""
+
+import struct
+
+from micropython import const
+
+from shared_dsp.arrays import np
+from shared_dsp.pipeline import ECG
+from shared_dsp.strips import MISSING, STRIP_LAYOUT, STRIP_SAMPLES, Strip
+
+PIECE_SAMPLES = const(32)
+
+_PIECES = const(4)  # in a strip
+_SLOTS = const(80)  # the margin, the longest `no_pulse_s`, and the pipeline's delay
+_LAYOUT = "<q" + STRIP_LAYOUT[1:]
+_SLOT_BYTES = struct.calcsize(_LAYOUT)
+_LAST_STRIP_US = const(2_000_000)  # a strip is stored this long after its start, at most
+_TOP_CODE = const(254)
+# What becomes of a slot.
+_SPENT = const(0)  # empty, or sent already
+_HELD = const(1)
+_DUE = const(2)
+
+
+class EventRecorder:
+    """A strip holds the ECG if there was any in its second, and else the microphone."""
+
+    def __init__(self) -> None:
+        self._slots = bytearray(_SLOTS * _SLOT_BYTES)
+        self._states = bytearray(_SLOTS)
+        self._oldest = self._due_count = 0
+        self._until_us = -_LAST_STRIP_US  # a strip that starts by then is due at once
+        # The strip in the making.
+        self._volts = np.zeros(STRIP_SAMPLES)
+        self._pieces = [
+            self._volts[at : at + PIECE_SAMPLES] for at in range(0, STRIP_SAMPLES, PIECE_SAMPLES)
+        ]
+        self._filled: list[int] = []  # which of the pieces hold its channel
+        self._channel = self._start_us = self._period_us = self._next = 0
+
+    def add(self, channel: int, time_us: int, period_us: int, volts: np.ndarray) -> None:
+        """Take the next piece of signal. A break in time starts a new strip."""
+        expected_us = self._start_us + self._next * PIECE_SAMPLES * self._period_us
+        if abs(time_us - expected_us) > period_us // 2:
+            self.flush()
+        if not self._next:
+            self._channel, self._start_us, self._period_us = channel, time_us, period_us
+        elif channel == ECG and self._channel != ECG:
+            self._channel = ECG
+            self._filled.clear()
+        if channel == self._channel:
+            self._pieces[self._next][:] = volts
+            self._filled.append(self._next)
+        self._next += 1
+        if self._next == _PIECES:
+            self.flush()
+
+    def flush(self) -> None:
+        """Store the strip in the making over the oldest, with what it lacks marked missing."""
+        if not self._next:
+            return
+        slot, self._oldest = self._oldest, (self._oldest + 1) % _SLOTS
+        head = (self._start_us, self._channel, self._period_us)
+        struct.pack_into(_LAYOUT, self._slots, slot * _SLOT_BYTES, *(head + self._encoded()))
+        self._mark(slot, _DUE if self._start_us <= self._until_us else _HELD)
+        self._next = 0
+        self._filled.clear()
+
+    def keep(self, from_us: int, to_us: int) -> None:
+        """Call for the signal between two times, of which the second may be yet to come."""
+        self._until_us = max(self._until_us, to_us)
+        for slot in range(_SLOTS):
+            if self._states[slot] == _HELD:
+                time_us, _, period_us = struct.unpack_from("<qBH", self._slots, slot * _SLOT_BYTES)
+                if from_us - STRIP_SAMPLES * period_us < time_us <= to_us:
+                    self._mark(slot, _DUE)
+
+    def is_keeping(self, now_us: int) -> bool:
+        """Whether any signal that was called for has yet to be taken."""
+        return bool(self._due_count) or now_us <= self._until_us + _LAST_STRIP_US
+
+    def take(self) -> Strip | None:
+        """The oldest strip that is due. None is given twice."""
+        if not self._due_count:
+            return None
+        slot = self._oldest
+        while self._states[slot] != _DUE:
+            slot = (slot + 1) % _SLOTS
+        self._mark(slot, _SPENT)
+        return Strip(*struct.unpack_from(_LAYOUT, self._slots, slot * _SLOT_BYTES))
+
+    def _mark(self, slot: int, state: int) -> None:
+        self._due_count += (state == _DUE) - (self._states[slot] == _DUE)
+        self._states[slot] = state
+
+    def _encoded(self) -> tuple[int, int, bytes]:
+        """`low_uv`, `step_nv` and a byte for each sample."""
+        volts = self._volts
+        lacking = [piece for piece in range(_PIECES) if piece not in self._filled]
+        for piece in lacking:  # so that what it held before does not stretch the scale
+            self._pieces[piece][:] = self._pieces[self._filled[0]]
+        low = float(np.min(volts))
+        step_nv = int((float(np.max(volts)) - low) * 1e9 / _TOP_CODE) + 1
+        volts -= low
+        volts *= 1e9 / step_nv
+        codes = np.array(np.around(volts), dtype=np.uint8)
+        for piece in lacking:
+            codes[piece * PIECE_SAMPLES : (piece + 1) * PIECE_SAMPLES] = MISSING
+        return round(low * 1e6), step_nv, codes.tobytes()
