@@ -82,7 +82,7 @@ def test_a_missing_chip_is_reported_and_nothing_is_stored():
         air = Air(board)
         assert "ADS1292" in describe(air)["fault"]
         air.step()
-        assert not any(check.passed for check in self_test(air))
+        assert [check.name for check in self_test(air) if check.passed] == ["alarm"]
         air.step()
         with pytest.raises(SeatbeatError, match=r"cannot record: .*ADS1292"):
             record(air)
