@@ -1,5 +1,7 @@
 """Beat times that another device found, as the records a board would give."""
 
+from .arrays import TYPE_CHECKING
+from .artefacts import ArtefactFinder
 from .clock import US_PER_S
 from .records import (
     ABSENT,
@@ -8,11 +10,18 @@ from .records import (
     GOOD,
     MISSING_SAMPLES,
     OFF,
+    Angle,
     Beat,
     Contact,
     Gap,
 )
 from .tracker import BeatTracker
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+    Records = list[tuple[Any, ...]]
 
 UNJUDGED_QUALITY = 100  # there is no waveform to doubt the other device by
 
@@ -21,17 +30,18 @@ class IntervalPipeline:
     """For RR lists and heart-rate straps. Times count from 0."""
 
     def __init__(self) -> None:
-        self._tracker = BeatTracker()
+        self._judge = _Judge()
         self._last_us = -1
         self._second_end_us = US_PER_S
 
-    def push(self, time_us: int, after_gap: bool = False) -> list:
+    def push(self, time_us: int, after_gap: bool = False) -> "Records":
         """The records that one more beat settles."""
         return self.extend([time_us], [after_gap])
 
-    def extend(self, times_us: list, after_gaps: list) -> list:
+    def extend(self, times_us: list[int], after_gaps: list[bool]) -> "Records":
         """The records that some more beats settle."""
-        beats, contacts, gaps = [], [], []
+        beats, contacts = [], []
+        gaps: Records = []
         last_us, end_us = self._last_us, self._second_end_us
         for time_us, after_gap in zip(times_us, after_gaps):
             if after_gap and last_us >= 0:
@@ -43,10 +53,58 @@ class IntervalPipeline:
             beats.append(Beat(time_us, FROM_INTERVALS, flags, UNJUDGED_QUALITY))
             last_us = time_us
         self._last_us, self._second_end_us = last_us, end_us
-        return gaps + self._tracker.push(beats, contacts)[1]
+        return gaps + self._judge.push(beats, contacts)
 
-    def finish(self) -> list:
+    def flush(self) -> "Records":
+        """Judge the beats that wait for later ones, when the device has fallen silent."""
+        return self._judge.push([], [], True)
+
+    def finish(self) -> "Records":
         """Close the second of the last beat."""
         if self._last_us < 0:
             return []
-        return self._tracker.push([], [Contact(self._second_end_us, GOOD, ABSENT)])[1]
+        return self._judge.push([], [Contact(self._second_end_us, GOOD, ABSENT)], True)
+
+
+def rejudged(batches: "Iterable[Records]") -> "Iterator[Records]":
+    """A stored recording, with a strap's beats flagged anew and their angles taken again.
+
+    Version 1 stored them with their artefacts unmarked. A board's records pass unchanged.
+    """
+    judge, source = _Judge(), None
+    for stored in batches:
+        if source is None:
+            source = next((record.source for record in stored if type(record) is Beat), None)
+        if source != FROM_INTERVALS:
+            yield stored
+            continue
+        records, beats, contacts = [], [], []
+        for record in stored:
+            if type(record) is Beat:
+                beats.append(Beat(record.time_us, source, record.flags & AFTER_GAP, record.quality))
+            elif type(record) is Contact:
+                contacts.append(record)
+            elif type(record) is not Angle:
+                records += judge.push(beats, contacts) + [record]
+                beats, contacts = [], []
+        yield records + judge.push(beats, contacts)
+    if source == FROM_INTERVALS:
+        yield judge.push([], [], True)
+
+
+class _Judge:
+    """Flags beats and adds their angles. A Contact waits until the beats before it are judged."""
+
+    def __init__(self) -> None:
+        self._finder = ArtefactFinder()
+        self._tracker = BeatTracker()
+        self._waiting: list[Contact] = []
+
+    def push(self, beats: list[Beat], contacts: list[Contact], final: bool = False) -> "Records":
+        beats, contacts = self._finder.push(beats, final), self._waiting + contacts
+        settled_us, count = self._finder.settled_us, len(contacts)
+        while settled_us is not None and count and contacts[count - 1].time_us > settled_us:
+            count -= 1
+        self._waiting = contacts[count:]
+        _, records = self._tracker.push(beats, contacts[:count])
+        return records

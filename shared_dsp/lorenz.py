@@ -4,13 +4,14 @@ import math
 from array import array
 
 from .arrays import const
-from .records import AFTER_GAP, NO_ANGLE, PREMATURE, Angle, Beat
+from .records import AFTER_GAP, ARTEFACT, NO_ANGLE, PREMATURE, Angle, Beat
 
 STEP_US = 3_000_000
 SHORT_STEPS, LONG_STEPS = 10, 120  # θi over 30 s, θ0 over 360 s
 _FEWEST_PAIRS = const(8)
 LONGEST_RR_US = 3_000_000
 _SHORTEST_RR_US = const(200_000)
+_NOT_NORMAL = AFTER_GAP | PREMATURE | ARTEFACT
 
 # Rates are whole 64ths of a beat a minute, counted from 120. So sliding sums never drift, every
 # machine gets the same ones, and those of one step fit 32 bits even at 300 beats a minute.
@@ -31,7 +32,7 @@ class AngleStream:
     """
 
     def __init__(self) -> None:
-        self.angles: list = []
+        self.angles: list[Angle] = []
         self._step = 0  # the one now open,
         self.end_us = STEP_US  # and its end
         self._ring = array("i", bytes(4 * _SUMS * LONG_STEPS))  # by the step of a pair's first beat
@@ -46,7 +47,7 @@ class AngleStream:
         if time_us >= self.end_us:
             self.advance(time_us)
         rate = None
-        if self._last_us is not None and not flags & (AFTER_GAP | PREMATURE):
+        if self._last_us is not None and not flags & _NOT_NORMAL:
             rr_us = time_us - self._last_us
             if _SHORTEST_RR_US <= rr_us <= LONGEST_RR_US:
                 rate = (_RATE_TIMES_US + rr_us // 2) // rr_us - _CENTRE
@@ -94,7 +95,7 @@ class AngleStream:
             ring[oldest + k] = 0
 
 
-def _axis(sums: list) -> int:
+def _axis(sums: list[int]) -> int:
     """Half of atan2(2 cov, var_x - var_y), in hundredths of a degree."""
     count, x, y, squares, product = sums
     if count < _FEWEST_PAIRS:

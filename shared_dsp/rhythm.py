@@ -1,13 +1,20 @@
 """Flags beats that come early, from their timing alone."""
 
 from .arrays import const
-from .records import AFTER_GAP, PREMATURE, Beat
+from .records import AFTER_GAP, ARTEFACT, PREMATURE, Beat
 
 # A beat is premature when its interval is short by the tolerance: a multiple of the usual step
 # between normal intervals, so that deep breathing is not taken for ectopy. In thousandths.
 _STEPS_TOLERATED = const(4)
 _LEAST_TOLERANCE = const(120)
 _MOST_TOLERANCE = const(200)
+# Few premature beats come later than this, but a slow heart's swings do, and they can be steep.
+# So for a longer interval the tolerance follows the usual step, past `_MOST_TOLERANCE`.
+_LATEST_COUPLING_MS = const(700)
+_MOST_STEP = const(100)  # that one step can add to the usual one
+_STEP_MEMORY = const(8)  # beats, of the usual step's running mean
+_USUAL_MEMORY = const(4)  # and of the usual interval's
+_MOST_RISE = const(5)  # an interval counts as no more than a fifth longer than the usual one
 _LONGEST_RUN = const(6)  # more early beats in a row are a new rate
 
 
@@ -19,7 +26,7 @@ class PrematureFlagger:
         self._usual_ms = 0  # running mean of the normal intervals
         self._normal_ms = 0  # the last of them
         self._early_ms = 0  # the last premature interval
-        self._step = _MOST_TOLERANCE // _STEPS_TOLERATED
+        self._step = _MOST_STEP
         self._run = 0
 
     def push(self, beat: Beat) -> Beat:
@@ -28,7 +35,7 @@ class PrematureFlagger:
         last_us, self._last_us = self._last_us, time_us
         if last_us is None or flags & AFTER_GAP:
             self._usual_ms = self._run = 0
-        elif self._is_early((time_us - last_us) // 1000 or 1):
+        elif not flags & ARTEFACT and self._is_early((time_us - last_us) // 1000 or 1):
             return Beat(time_us, source, flags | PREMATURE, quality)
         return beat
 
@@ -40,7 +47,8 @@ class PrematureFlagger:
             return False
         shortfall = 1000 - 1000 * rr_ms // (normal if normal < usual else usual)
         if shortfall > _LEAST_TOLERANCE and (
-            shortfall > _MOST_TOLERANCE or shortfall > _STEPS_TOLERATED * self._step
+            shortfall > _STEPS_TOLERATED * self._step
+            or (shortfall > _MOST_TOLERANCE and rr_ms < _LATEST_COUPLING_MS)
         ):
             self._run += 1
             self._early_ms = rr_ms
@@ -52,8 +60,10 @@ class PrematureFlagger:
             self._run = 0
         else:
             step = 1000 * abs(rr_ms - normal) // normal
-            self._step += ((step if step < 100 else 100) - self._step + 4) // 8
+            step = step if step < _MOST_STEP else _MOST_STEP
+            self._step += (step - self._step + _STEP_MEMORY // 2) // _STEP_MEMORY
         self._normal_ms = rr_ms
         # A pause or a missed beat must not make the beats after it look early.
-        self._usual_ms += (rr_ms - usual if 5 * rr_ms < 6 * usual else usual // 5) // 4
+        rise_ms, most_ms = rr_ms - usual, usual // _MOST_RISE
+        self._usual_ms += (rise_ms if rise_ms < most_ms else most_ms) // _USUAL_MEMORY
         return False

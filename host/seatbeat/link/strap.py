@@ -48,6 +48,14 @@ class StrapReceiver:
 
     def receive(self, stop: threading.Event) -> None:
         """Receive over one connection until the recording is done, or raise LinkError."""
+        try:
+            self._listen(stop)
+        finally:
+            self._flush()
+        if self._log.recording:
+            self._log.commit(self._pipeline.finish())
+
+    def _listen(self, stop: threading.Event) -> None:
         device, log = self._device, self._log
         self._broken = True
         with closing(device.connect()) as transport:
@@ -63,8 +71,11 @@ class StrapReceiver:
                     self._take(intervals)
                 log.store_acknowledgements()
                 self._watch(now_s - packet_s, now_s - interval_s)
-        if log.recording:
-            log.commit(self._pipeline.finish())
+
+    def _flush(self) -> None:
+        """Store the doubtful beats that wait for later ones, since none is coming."""
+        if records := self._pipeline.flush():
+            self._log.commit(records)
 
     def _watch(self, silent_s: float, no_intervals_s: float) -> None:
         name = self._device.name
@@ -76,6 +87,7 @@ class StrapReceiver:
                 raise LinkError(problem)
         elif no_intervals_s > NO_INTERVALS_S:
             self._broken = True
+            self._flush()
             self._log.set_link(False, problem)
 
     def _take(self, intervals: list[int]) -> None:

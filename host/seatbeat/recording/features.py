@@ -12,7 +12,7 @@ from seatbeat.progress import Progress
 from seatbeat.recording.holes import bridged
 from seatbeat.recording.signals import BeatList, Channel, Floats, Record, Recording, Source
 from shared_dsp.clock import US_PER_S, Clock
-from shared_dsp.intervals import IntervalPipeline
+from shared_dsp.intervals import IntervalPipeline, rejudged
 from shared_dsp.pipeline import ECG, MIC, PPG, Pipeline
 from shared_dsp.ppg.pipeline import PulsePipeline
 from shared_dsp.records import MISSING_SAMPLES, Beat, Gap
@@ -27,7 +27,7 @@ ALL_KINDS = ("ecg", "mic", "ppg")
 def extract(recording: Recording, kinds: Collection[str] = ALL_KINDS) -> Iterator[list[Record]]:
     """Batches of records in stream order. `kinds` limits the waveforms of a file that are used."""
     if recording.stored_records:
-        batches = recording.stored_records()
+        batches = rejudged(recording.stored_records())
     elif recording.beat_list:
         batches = _from_beat_list(recording.beat_list)
     else:

@@ -8,7 +8,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.link import RecordOptions
 from seatbeat.link.device import Device, LinkError
 from seatbeat.link.strap import read_intervals
-from shared_dsp.records import AFTER_GAP, FROM_INTERVALS, Beat, Gap, LinkChange
+from shared_dsp.records import AFTER_GAP, ARTEFACT, FROM_INTERVALS, Beat, Gap, LinkChange
 from tests.host.link.rig import stored
 
 
@@ -108,3 +108,10 @@ def test_a_sensor_without_intervals_is_refused():
 def test_a_strap_has_no_raw_stream():
     with pytest.raises(SeatbeatError, match="leave out --raw"):
         recorded([packet(1024)], raw=True)
+
+
+def test_a_missed_beat_is_marked_and_one_before_a_silence_is_not_lost():
+    calm = [packet(1024)] * 10
+    number = recorded([*calm, None, packet(2048), *calm, None, packet(2048), *[None] * 7])
+    beats = [record for record in stored(number) if type(record) is Beat]
+    assert [beat.time_us for beat in beats if beat.flags & ARTEFACT] == [12_000_000, 24_000_000]
