@@ -30,6 +30,7 @@ _PAGE = Markup("""<!doctype html>
 <body><main><h1>{title}</h1>{banner}{body}
 <footer>seatbeat is a research tool and not a medical device.</footer></main></body></html>
 """)
+_CSS = ("page.css", "paper.css")
 _SYNTHETIC = "Synthetic data: this is no evidence of accuracy."
 
 
@@ -38,7 +39,9 @@ def write_report(path: Path, title: str, parts: Iterable[Markup], synthetic: boo
     check_report_name(path)
     page = _PAGE.format(
         title=title,
-        style=Markup(files("seatbeat.report").joinpath("page.css").read_text("utf-8")),
+        style=Markup(
+            "".join((files("seatbeat.report") / name).read_text("utf-8") for name in _CSS)
+        ),
         banner=notice(_SYNTHETIC) if synthetic else "",
         body=Markup("\n").join(parts),
     )
