@@ -106,7 +106,7 @@ class Device:
 
         save_settings(settings)
         self.settings = settings
-        self._outlets.alarm.configure(settings)
+        self._outlets.configure(settings)
         if any(name not in WITHOUT_RESTART for name in changed):
             self._restart()
 

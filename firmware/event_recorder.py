@@ -1,4 +1,4 @@
-"""The last 80 s of signal as `Strip` records, which are sent once an alert calls for them."""
+"""The latest signal as `Strip` records, which are sent once an alert calls for them."""
 
 import struct
 
@@ -6,12 +6,13 @@ from micropython import const
 
 from shared_dsp.arrays import np
 from shared_dsp.pipeline import ECG
-from shared_dsp.strips import MISSING, STRIP_LAYOUT, STRIP_SAMPLES, Strip
+from shared_dsp.strips import MARGIN_S, MISSING, STRIP_LAYOUT, STRIP_SAMPLES, Strip
 
 PIECE_SAMPLES = const(32)
 
 _PIECES = const(4)  # in a strip
-_SLOTS = const(80)  # the margin, the longest `no_pulse_s`, and the pipeline's delay
+_LEAST_WAIT_S = const(25)  # that is allowed for, from an alert's start to its raising
+_DELAY_S = const(5)  # of the pipeline, at most
 _LAYOUT = "<q" + STRIP_LAYOUT[1:]
 _SLOT_BYTES = struct.calcsize(_LAYOUT)
 _LAST_STRIP_US = const(2_000_000)  # a strip is stored this long after its start, at most
@@ -25,9 +26,8 @@ _DUE = const(2)
 class EventRecorder:
     """A strip holds the ECG if there was any in its second, and else the microphone."""
 
-    def __init__(self) -> None:
-        self._slots = bytearray(_SLOTS * _SLOT_BYTES)
-        self._states = bytearray(_SLOTS)
+    def __init__(self, no_pulse_s: float) -> None:
+        self._slots, self._states = bytearray(), bytearray()
         self._oldest = self._due_count = 0
         self._until_us = -_LAST_STRIP_US  # a strip that starts by then is due at once
         # The strip in the making.
@@ -37,6 +37,16 @@ class EventRecorder:
         ]
         self._filled: list[int] = []  # which of the pieces hold its channel
         self._channel = self._start_us = self._period_us = self._next = 0
+        self.make_room(no_pulse_s)
+
+    def make_room(self, no_pulse_s: float) -> None:
+        """Hold enough to reach back before an alert that waits so long. A slot lasts over 1 s."""
+        wanted = MARGIN_S + max(_LEAST_WAIT_S, round(no_pulse_s)) + _DELAY_S
+        more, at = wanted - len(self._states), self._oldest
+        if more > 0:
+            self._states = self._states[:at] + bytes(more) + self._states[at:]
+            at *= _SLOT_BYTES
+            self._slots = self._slots[:at] + bytes(more * _SLOT_BYTES) + self._slots[at:]
 
     def add(self, channel: int, time_us: int, period_us: int, volts: np.ndarray) -> None:
         """Take the next piece of signal. A break in time starts a new strip."""
@@ -59,7 +69,7 @@ class EventRecorder:
         """Store the strip in the making over the oldest, with what it lacks marked missing."""
         if not self._next:
             return
-        slot, self._oldest = self._oldest, (self._oldest + 1) % _SLOTS
+        slot, self._oldest = self._oldest, (self._oldest + 1) % len(self._states)
         head = (self._start_us, self._channel, self._period_us)
         struct.pack_into(_LAYOUT, self._slots, slot * _SLOT_BYTES, *(head + self._encoded()))
         self._mark(slot, _DUE if self._start_us <= self._until_us else _HELD)
@@ -69,7 +79,7 @@ class EventRecorder:
     def keep(self, from_us: int, to_us: int) -> None:
         """Call for the signal between two times, of which the second may be yet to come."""
         self._until_us = max(self._until_us, to_us)
-        for slot in range(_SLOTS):
+        for slot in range(len(self._states)):
             if self._states[slot] == _HELD:
                 time_us, _, period_us = struct.unpack_from("<qBH", self._slots, slot * _SLOT_BYTES)
                 if from_us - STRIP_SAMPLES * period_us < time_us <= to_us:
@@ -85,7 +95,7 @@ class EventRecorder:
             return None
         slot = self._oldest
         while self._states[slot] != _DUE:
-            slot = (slot + 1) % _SLOTS
+            slot = (slot + 1) % len(self._states)
         self._mark(slot, _SPENT)
         return Strip(*struct.unpack_from(_LAYOUT, self._slots, slot * _SLOT_BYTES))
 

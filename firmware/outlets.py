@@ -22,7 +22,11 @@ class Outlets:
     def __init__(self, links: Links, settings: "Settings") -> None:
         self.links = links
         self.alarm = Alarm(settings)
-        self.recorder = EventRecorder()
+        self.recorder = EventRecorder(settings["no_pulse_s"])
+
+    def configure(self, settings: "Settings") -> None:
+        self.alarm.configure(settings)
+        self.recorder.make_room(settings["no_pulse_s"])
 
     def publish(self, records: "list[Any]") -> None:
         for record in records:

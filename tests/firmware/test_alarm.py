@@ -111,11 +111,14 @@ def test_the_alarms_settings_take_effect_without_a_restart_or_a_gap():
 
 
 def test_the_longest_limit_still_keeps_the_signal_from_before_the_start():
-    recording = drive(100, scenario=[Episode("pause", 22, 100)])
-    with OpenBoard(recording, {"no_pulse_s": 60}) as board:
-        run_to(board, 90)
-        first = Host(board).listen(5).of(Strip)[0]
-    assert 0 <= last_beat_s(recording, 25) - 15 - first.time_us / 1e6 < 1.03
+    recording = drive(130, scenario=[Episode("pause", 48, 130)])
+    with OpenBoard(recording, ) as board:
+        run_to(board, 50)  # the ring of strips has wrapped, and must grow
+        board.device.save_settings(board.device.settings | {"no_pulse_s": 60})
+        run_to(board, 115)
+        times_s = np.array([strip.time_us for strip in Host(board).listen(9).of(Strip)]) / 1e6
+    assert 0 <= last_beat_s(recording, 50) - 15 - times_s[0] < 1.03
+    assert len(times_s) > 80 and np.diff(times_s) == pytest.approx(1.021, abs=0.001)
 
 
 def test_a_strip_on_request_holds_the_microphone_where_the_leads_were_off():

@@ -96,8 +96,12 @@ class Strips:
     def of(self, event: Event) -> list[EventStrip]:
         """What there is so far: the ECG, then the microphone if the ECG lacks some or all."""
         span = span_of(event)
-        ecg, mic = (span and self._cut(source, span) for source in SOURCES)
-        if ecg and mic and _stands_in_s(mic, ecg) < _LEAST_STAND_IN_S:
+        if span is None:
+            return []
+        ecg, mic = (self._cut(source, span) for source in SOURCES)
+        # A raw ECG goes on, at its rail, with a lead off. Only the board's choice tells of that.
+        chosen = any(span.start_s <= r.time_us / US_PER_S < span.end_s for r in self._records["mic"])
+        if ecg and mic and not chosen and _stands_in_s(mic, ecg) < _LEAST_STAND_IN_S:
             mic = None
         return [strip for strip in (ecg, mic) if strip]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from seatbeat.cli.common.inputs import SourceOption
-from seatbeat.cli.common.output import JsonFlag, print_json, printable
+from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
@@ -46,7 +46,6 @@ def command(
     Example: seatbeat export 1 -o drive.edf
     """
     from seatbeat import api, export
-    from seatbeat.recording.features import find_beats
     from seatbeat.recording.opening import open_recording
 
     kind = export.format_of(output)
@@ -54,7 +53,7 @@ def command(
         raise SeatbeatError("--table is for CSV; leave it out, or end the file's name in .csv")
     if (person or model) and table != "windows":
         raise SeatbeatError("only windows have a pressure; add --table windows")
-    _check_output(output, Path(recording))
+    check_outputs(None, output, inputs=[recording, model])
 
     files = [output]
     if table == "windows":
@@ -68,26 +67,11 @@ def command(
         synthetic = opened.synthetic
         if table == "samples":
             export.write_waveforms(output, opened)
-        elif kind == "csv":
-            export.write_beats(output, opened, find_beats(opened, source))
-        elif kind == "rr":
-            export.write_intervals(output, opened, find_beats(opened, source))
         else:
-            files = export.write_waveforms(output, opened, find_beats(opened, source))
+            files = export.write_recording(output, opened, source)
 
     names = [str(file) for file in files]
     if as_json:
         print_json({"recording": recording, "format": kind, "files": names, "synthetic": synthetic})
     else:
         print(printable(f"Wrote {', '.join(names)}{' (synthetic)' if synthetic else ''}"))
-
-
-def _check_output(output: Path, source: Path) -> None:
-    """Refuse now what would fail, or do harm, after minutes of work."""
-    try:
-        if not output.parent.is_dir():
-            raise SeatbeatError(f"there is no folder {output.parent}; make it first")
-        if output.exists() and source.exists() and output.samefile(source):
-            raise SeatbeatError(f"{output} is the recording itself; choose another name")
-    except OSError as error:
-        raise SeatbeatError(f"cannot use {error.filename} ({error.strerror}); rename it") from error

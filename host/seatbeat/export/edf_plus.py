@@ -31,9 +31,12 @@ _ONSET_BYTES = len(b"+2678400.000000\x14\x14\x00")
 Note = tuple[float, float | None, str]  # onset, duration, text
 
 
-def write(path: Path, recording: Recording, beats: Sequence[Beat]) -> list[Path]:
+def write(
+    path: Path, recording: Recording, beats: Sequence[Beat], strips_at_most: bool
+) -> list[Path]:
     channels = [signals.in_usual_unit(channel) for channel in recording.channels]
-    channels = channels or [_heart_rate(recording, beats)]
+    if strips_at_most:
+        channels.append(_heart_rate(recording, beats))
     record_s, per_record = _record_size(channels)
     count = signals.frame_count(channels, per_record)
     surveys = [signals.survey(channel) for channel in channels]
@@ -64,7 +67,7 @@ def write(path: Path, recording: Recording, beats: Sequence[Beat]) -> list[Path]
 
 
 def _heart_rate(recording: Recording, beats: Sequence[Beat]) -> Channel:
-    """Many viewers open no file without a signal, so beats alone come with their rate."""
+    """Many viewers open no file without a signal, so beats with no waveform bring their rate."""
     times_s = np.array([beat.time_us for beat in beats]) / US_PER_S
     rates = np.full(len(beats) + 1, np.nan)  # of the interval that ends at each beat
     rates[1:-1] = 60 / np.diff(times_s)

@@ -16,7 +16,7 @@ import wfdb
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.export import signals
-from seatbeat.files.wfdb_record import GAP_SYMBOL, UNREADABLE
+from seatbeat.files.wfdb_record import GAP_SYMBOL, STRIPS_ONLY, UNREADABLE
 from seatbeat.home import replacing
 from seatbeat.recording.signals import Channel, Recording
 from shared_dsp.clock import US_PER_S
@@ -30,7 +30,9 @@ ANNOTATION_HZ = 1000  # of a record without a waveform
 CREDIT = "written by seatbeat"
 
 
-def write(path: Path, recording: Recording, beats: Sequence[Beat]) -> list[Path]:
+def write(
+    path: Path, recording: Recording, beats: Sequence[Beat], strips_at_most: bool
+) -> list[Path]:
     _check_target(path)
     channels = [signals.in_usual_unit(channel) for channel in recording.channels]
     rate_hz = max((channel.rate_hz for channel in channels), default=ANNOTATION_HZ)
@@ -54,6 +56,7 @@ def write(path: Path, recording: Recording, beats: Sequence[Beat]) -> list[Path]
             f"{path.stem} {len(channels)} {frame_hz:.12g} {frames}{start}",
             *(f"{signal_file.name} {line}" for line in lines),
             *["# synthetic"] * recording.synthetic,
+            *[f"# {STRIPS_ONLY}"] * (strips_at_most and bool(channels and beats)),
             f"# {CREDIT}",
         ]
         header.write_text("\n".join(lines) + "\n", "ascii")

@@ -79,8 +79,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
         file = _measure(path)
         edf = file.parsed(0, 1)
         ours = EQUIPMENT in edf.local_recording_identification.split()
-        if ours and edf.labels == (HEART_RATE,):
+        if ours and edf.labels[-1:] == (HEART_RATE,):  # any other signal holds only strips
             recording = _beats(file)
+            if strips := _channels(file, edf, ours)[:-1]:
+                channels = recording_of(path.name, strips, options).channels
+                recording = replace(recording, channels=channels)
         else:
             recording = recording_of(path.name, _channels(file, edf, ours), options)
     except (ValueError, ArithmeticError, LookupError) as error:

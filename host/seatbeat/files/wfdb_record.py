@@ -22,6 +22,7 @@ _BYTES_PER_SAMPLE = {
     "212": 3 / 2, "310": 4 / 3, "311": 4 / 3,
 }  # fmt: skip
 GAP_SYMBOL, UNREADABLE = "~", -1  # a change of signal quality, and its subtype for "no signal"
+STRIPS_ONLY = "the signal holds only the strips of alerts"  # a comment in our own records
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _ANNOTATORS = (".atr", ".ecg", ".qrs")
 _FLAC_FORMATS = ("508", "516", "524")
@@ -37,6 +38,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
         limits.check_count(header.n_sig, limits.MAX_CHANNELS, "channels")
         channels = _channels(record, header) if header.n_sig else []
     recording = recording_of(path.name, channels, options) if channels else _beats(path)
+    if STRIPS_ONLY in header.comments:
+        recording = replace(_beats(path), channels=recording.channels)
     synthetic = any(line.casefold().startswith("synthetic") for line in header.comments)
     return replace(recording, started=header.base_datetime, synthetic=synthetic)
 

@@ -43,7 +43,7 @@ def open_recording(
             f"{recording.name} holds beats but no waveform to find them in again; "
             "leave out --source, or record with --raw"
         )
-    return replace(recording, stored_records=None)
+    return replace(recording, stored_records=None, beat_list=None)
 
 
 def _is_id(name: str) -> bool:

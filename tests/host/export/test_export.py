@@ -16,6 +16,7 @@ from seatbeat.recording.signals import Channel, Recording
 from seatbeat.store import Store, WaveBlock
 from seatbeat.virtual.synthetic import Episode, driver
 from shared_dsp.records import AFTER_GAP, FROM_ECG, PREMATURE, Beat
+from shared_dsp.strips import Strip
 from tests.support import refusal, run, run_json
 
 STARTED = datetime(2024, 10, 5, 20, 35, 7)
@@ -191,6 +192,27 @@ def test_the_command_exports_a_stored_recording(tmp_path, monkeypatch, raw, labe
     assert [note.onset for note in edf.annotations if "beat" in note.text] == pytest.approx(TIMES_S)
 
 
+@pytest.mark.parametrize("name", ["a.edf", "a.hea"])
+def test_strips_are_written_at_their_times_and_the_rest_is_missing(tmp_path, name):
+    ramp = bytes(range(128))
+    strips = [
+        Strip(4_000_000, 0, 8000, -500, 10_000, ramp),
+        Strip(9_000_000, 1, 8000, 0, 1000, ramp),
+    ]
+    number = stored(raw=False)
+    with Store() as store:
+        store.append(number, strips, [])
+        export.write_recording(tmp_path / name, store.recording(number))
+    read = open_file(tmp_path / name)
+    for channel, strip in zip(read.channels, strips, strict=True):
+        millivolts, start = whole(channel), strip.time_us // 4000
+        assert np.flatnonzero(np.isfinite(millivolts))[[0, -1]].tolist() == [start, start + 254]
+        expected = strip.low_uv / 1e3 + np.arange(128) * strip.step_nv / 1e6
+        assert millivolts[start : start + 255 : 2] == pytest.approx(expected, abs=1e-4)
+    assert [channel.kind for channel in read.channels] == ["ecg", "mic"]
+    assert read.beat_list.time_us / 1e6 == pytest.approx(TIMES_S, abs=0.002)
+
+
 def test_the_command_exports_the_windows_of_a_file(tmp_path):
     source = tmp_path / "rr.txt"
     np.savetxt(source, np.diff(driver(400).truth.beat_s))
@@ -207,4 +229,5 @@ def test_the_command_refuses_with_the_mend(tmp_path):
     assert ".edf or .hea" in refusal("export", source, "-o", tmp_path / "a.xlsx")
     assert "itself" in refusal("export", source, "-o", source)
     assert "no folder" in refusal("export", source, "-o", tmp_path / "no" / "a.csv")
+    assert "rename" in refusal("export", source, "-o", tmp_path / f"{'a' * 300}.csv")
     assert "--raw" in refusal("export", source, "-o", tmp_path / "a.csv", "--table", "samples")

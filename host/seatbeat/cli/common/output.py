@@ -76,10 +76,28 @@ def check_outputs(
 
     if report:
         check_report_name(report)
-    taken = {Path(path).resolve() for path in inputs if path}
+    taken = [Path(path) for path in inputs if path]
     for path in filter(None, (*others, report)):
-        if path.resolve() in taken:
-            raise SeatbeatError(f"{path} is named twice and would be overwritten; choose another")
-        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-            raise SeatbeatError(f"cannot write {path}; choose a file in a folder you can write to")
-        taken.add(path.resolve())
+        try:
+            _check_output(path, taken)
+        except OSError as error:
+            raise SeatbeatError(f"cannot write {path} ({error.strerror}); rename it") from error
+        taken.append(path)
+
+
+def _check_output(path: Path, taken: list[Path]) -> None:
+    if any(_is_same_file(path, other) for other in taken):
+        raise SeatbeatError(
+            f"{path} is named twice and would be overwritten by the run itself; choose another"
+        )
+    if not path.parent.is_dir():
+        raise SeatbeatError(f"cannot write {path}, as there is no folder for it; make it first")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise SeatbeatError(f"cannot write {path}; choose a file in a folder you can write to")
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)  # also by another case of its name, where that is ignored
+    except OSError:
+        return one.resolve() == other.resolve()
