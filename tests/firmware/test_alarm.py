@@ -112,7 +112,9 @@ def test_the_alarms_settings_take_effect_without_a_restart_or_a_gap():
 
 def test_the_longest_limit_still_keeps_the_signal_from_before_the_start():
     recording = drive(130, scenario=[Episode("pause", 48, 130)])
-    with OpenBoard(recording, ) as board:
+    with OpenBoard(
+        recording,
+    ) as board:
         run_to(board, 50)  # the ring of strips has wrapped, and must grow
         board.device.save_settings(board.device.settings | {"no_pulse_s": 60})
         run_to(board, 115)

@@ -100,7 +100,9 @@ class Strips:
             return []
         ecg, mic = (self._cut(source, span) for source in SOURCES)
         # A raw ECG goes on, at its rail, with a lead off. Only the board's choice tells of that.
-        chosen = any(span.start_s <= r.time_us / US_PER_S < span.end_s for r in self._records["mic"])
+        chosen = any(
+            span.start_s <= r.time_us / US_PER_S < span.end_s for r in self._records["mic"]
+        )
         if ecg and mic and not chosen and _stands_in_s(mic, ecg) < _LEAST_STAND_IN_S:
             mic = None
         return [strip for strip in (ecg, mic) if strip]

@@ -14,6 +14,7 @@ from seatbeat.link.session import ANSWER_TIMEOUT_S, Session
 from shared_dsp.mic import boundary
 from shared_dsp.wire import messages, settings
 
+_FIRST_CHECK_S = 3.0  # from a board's start; it needs a QRS to tell a microphone from a copy
 _RANGES = {
     "name": f"1 to {settings.MAX_NAME_LENGTH} ASCII characters",
     "no_pulse_s": f"{settings.LEAST_NO_PULSE_S} to {settings.MOST_NO_PULSE_S} seconds",
@@ -35,13 +36,15 @@ def describe(device: DeviceName, options: LinkOptions | None = None) -> dict[str
     with _connected(device, options) as (board, session):
         health = Status.of(session.status())._asdict()
         uptime_s = health.pop("time_us") / 1e6
+        description = _once_checked(board, session, uptime_s)
         known = {"device": board.name, "id": session.board_id, "runtime": board.runtime}
-        return known | session.description | {"uptime_s": uptime_s} | health
+        return known | description | {"uptime_s": uptime_s} | health
 
 
 def self_test(device: DeviceName, options: LinkOptions | None = None) -> list[Check]:
     """Have the board measure its converter's test signal and noise. It leaves a short gap."""
-    with _connected(device, options) as (_, session):
+    with _connected(device, options) as (board, session):
+        _once_checked(board, session, session.status().time_us / 1e6)
         reply = session.request(messages.SELF_TEST, resend_s=ANSWER_TIMEOUT_S)
         return [Check(*check) for check in reply["checks"]]
 
@@ -55,6 +58,16 @@ def change_settings(
         _check_setting(name, value)
     with _connected(device, options) as (_, session):
         return session.request(messages.CONFIGURE, changes)["settings"]
+
+
+def _once_checked(board: Device, session: Session, uptime_s: float) -> dict[str, Any]:
+    """The description, after a board that has just started has compared its two channels."""
+    description, deadline_s = session.description, board.clock() + _FIRST_CHECK_S - uptime_s
+    while description.get("microphone") == settings.UNCHECKED and board.clock() < deadline_s:
+        if description["fault"]:
+            break
+        description = session.request(messages.DESCRIBE)
+    return description
 
 
 def _check_setting(name: str, value: object) -> None:

@@ -10,7 +10,7 @@ RAMP = bytes(range(128))
 
 
 def event(kind="no_pulse", start_s=20.0, raised_s=25.0):
-    return Event(kind=kind, start_s=start_s, raised_s=raised_s, end_s=None, evidence={})
+    return Event(kind=kind, start_s=start_s, raised_s=raised_s, end_s=None, evidence="")
 
 
 def channel(kind, shape, rate_hz=1000, unit="mV"):
@@ -71,4 +71,6 @@ def test_paper_shows_the_wave_without_offset_or_hum_and_keeps_its_holes():
     (strip,) = Strips([channel("ecg", ecg)]).of(event())
     shown, calm = strip.for_paper(), (strip.times_s > 10) & (strip.times_s < 25)
     assert (np.isnan(shown) == np.isnan(strip.samples)).all()
-    assert shown[calm] == pytest.approx(np.sin(2 * np.pi * 10 * strip.times_s[calm]) / 1e3, abs=2e-5)
+    assert shown[calm] == pytest.approx(
+        np.sin(2 * np.pi * 10 * strip.times_s[calm]) / 1e3, abs=2e-5
+    )
