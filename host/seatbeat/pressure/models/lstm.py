@@ -14,7 +14,7 @@ from seatbeat.recording.signals import Floats
 
 UNITS = 140
 LEARNING_RATE = 0.01
-INSTALL = "the LSTM needs PyTorch; run `pip install 'seatbeat[lstm]'`"
+INSTALL = "the LSTM needs PyTorch; in seatbeat's folder, run `pip install '.[lstm]'`"
 
 
 def is_installed() -> bool:
