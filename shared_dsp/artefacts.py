@@ -1,11 +1,16 @@
-"""Finds the missed, extra and misplaced beats in another device's list of intervals.
+"""Finds the missed, extra and misplaced beats where no ECG vouches for each beat.
 
 The classes, and a limit that follows the person's own steps between intervals, are those of
 Lipponen and Tarvainen 2019. Unlike them, this streams, and it marks intervals and moves no beat.
 """
 
+from .arrays import TYPE_CHECKING
 from .lorenz import LONGEST_RR_US
-from .records import AFTER_GAP, ARTEFACT, Beat
+from .records import AFTER_GAP, ARTEFACT, Beat, Contact
+from .tracker import BeatTracker
+
+if TYPE_CHECKING:
+    from typing import Any
 
 _AHEAD = 5  # intervals that a doubtful one waits for
 _REMEMBERED = 24  # intervals that the usual step is taken from
@@ -29,23 +34,42 @@ _MISSED_STEPS = 6
 _SHIFT_STEPS = 5
 
 
-class ArtefactFinder:
+class SiftingTracker:
+    """A BeatTracker that marks artefacts first. A Contact waits until its beats are judged."""
+
+    def __init__(self) -> None:
+        self._finder = _Finder()
+        self._tracker = BeatTracker()
+        self._waiting: list[Contact] = []
+
+    @property
+    def settled_us(self) -> int:
+        return self._tracker.settled_us
+
+    def push(
+        self, found: list[Beat], contacts: list[Contact], final: bool = False
+    ) -> "tuple[list[Beat], list[tuple[Any, ...]]]":
+        """If `final`, no beat is held back for later ones."""
+        beats, contacts = self._finder.push(found, final), self._waiting + contacts
+        held, count = self._finder.held, len(contacts)
+        while held and count and contacts[count - 1].time_us > held[0].time_us:
+            count -= 1
+        self._waiting = contacts[count:]
+        return self._tracker.push(beats, contacts[:count])
+
+
+class _Finder:
     """Gives an ordinary beat back at once, and a doubtful one when five more have come."""
 
     def __init__(self) -> None:
-        self._held: list[Beat] = []
+        self.held: list[Beat] = []
         self._last_us = 0  # of the last beat given back
         self._sound_us: list[int] = []  # the last intervals that were no artefacts
         self._plain_us = 0.0  # a step under this raises no doubt
 
-    @property
-    def settled_us(self) -> "int | None":
-        """The time of the first beat that is held back, if any is."""
-        return self._held[0].time_us if self._held else None
-
-    def push(self, beats: list[Beat], final: bool = False) -> list[Beat]:
+    def push(self, beats: list[Beat], final: bool) -> list[Beat]:
         """The beats that are now judged, with ARTEFACT set where it is due."""
-        beats = self._held + beats
+        beats = self.held + beats
         sound_us, last_us, at = self._sound_us, self._last_us, 0
         while at < len(beats):
             beat = beats[at]
@@ -64,7 +88,7 @@ class ArtefactFinder:
                 beats[at : at + count] = [_marked(each) for each in beats[at : at + count]]
             at += count or 1
             last_us = beats[at - 1].time_us
-        self._held, self._last_us = beats[at:], last_us
+        self.held, self._last_us = beats[at:], last_us
         return beats[:at]
 
     def _remember(self, rr_us: int) -> None:

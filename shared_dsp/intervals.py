@@ -1,7 +1,7 @@
 """Beat times that another device found, as the records a board would give."""
 
 from .arrays import TYPE_CHECKING
-from .artefacts import ArtefactFinder
+from .artefacts import SiftingTracker
 from .clock import US_PER_S
 from .records import (
     ABSENT,
@@ -15,7 +15,6 @@ from .records import (
     Contact,
     Gap,
 )
-from .tracker import BeatTracker
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
@@ -30,7 +29,7 @@ class IntervalPipeline:
     """For RR lists and heart-rate straps. Times count from 0."""
 
     def __init__(self) -> None:
-        self._judge = _Judge()
+        self._tracker = SiftingTracker()
         self._last_us = -1
         self._second_end_us = US_PER_S
 
@@ -53,17 +52,17 @@ class IntervalPipeline:
             beats.append(Beat(time_us, FROM_INTERVALS, flags, UNJUDGED_QUALITY))
             last_us = time_us
         self._last_us, self._second_end_us = last_us, end_us
-        return gaps + self._judge.push(beats, contacts)
+        return gaps + self._tracker.push(beats, contacts)[1]
 
     def flush(self) -> "Records":
         """Judge the beats that wait for later ones, when the device has fallen silent."""
-        return self._judge.push([], [], True)
+        return self._tracker.push([], [], True)[1]
 
     def finish(self) -> "Records":
         """Close the second of the last beat."""
         if self._last_us < 0:
             return []
-        return self._judge.push([], [Contact(self._second_end_us, GOOD, ABSENT)], True)
+        return self._tracker.push([], [Contact(self._second_end_us, GOOD, ABSENT)], True)[1]
 
 
 def rejudged(batches: "Iterable[Records]") -> "Iterator[Records]":
@@ -71,7 +70,7 @@ def rejudged(batches: "Iterable[Records]") -> "Iterator[Records]":
 
     Version 1 stored them with their artefacts unmarked. A board's records pass unchanged.
     """
-    judge, source = _Judge(), None
+    tracker, source = SiftingTracker(), None
     for stored in batches:
         if source is None:
             source = next((record.source for record in stored if type(record) is Beat), None)
@@ -85,26 +84,8 @@ def rejudged(batches: "Iterable[Records]") -> "Iterator[Records]":
             elif type(record) is Contact:
                 contacts.append(record)
             elif type(record) is not Angle:
-                records += judge.push(beats, contacts) + [record]
+                records += tracker.push(beats, contacts)[1] + [record]
                 beats, contacts = [], []
-        yield records + judge.push(beats, contacts)
+        yield records + tracker.push(beats, contacts)[1]
     if source == FROM_INTERVALS:
-        yield judge.push([], [], True)
-
-
-class _Judge:
-    """Flags beats and adds their angles. A Contact waits until the beats before it are judged."""
-
-    def __init__(self) -> None:
-        self._finder = ArtefactFinder()
-        self._tracker = BeatTracker()
-        self._waiting: list[Contact] = []
-
-    def push(self, beats: list[Beat], contacts: list[Contact], final: bool = False) -> "Records":
-        beats, contacts = self._finder.push(beats, final), self._waiting + contacts
-        settled_us, count = self._finder.settled_us, len(contacts)
-        while settled_us is not None and count and contacts[count - 1].time_us > settled_us:
-            count -= 1
-        self._waiting = contacts[count:]
-        _, records = self._tracker.push(beats, contacts[:count])
-        return records
+        yield tracker.push([], [], True)[1]

@@ -1,9 +1,9 @@
 """A pulse wave alone in, the records that a board would give out. No board loads this."""
 
 from ..arrays import np
+from ..artefacts import SiftingTracker
 from ..clock import US_PER_S, Clock
 from ..records import ABSENT, AFTER_GAP, GOOD, NOISY, Contact
-from ..tracker import BeatTracker
 from .beats import PulseFinder
 
 _USUAL_WAIT_US = 1_500_000  # so long after the last pulse, the next is not yet missed
@@ -19,7 +19,7 @@ class PulsePipeline:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._finder = PulseFinder(clock)
-        self._tracker = BeatTracker()
+        self._tracker = SiftingTracker()
         self._count = 0
         self._last_beat_us = -_USUAL_WAIT_US
         self._second_end_us = US_PER_S
@@ -41,7 +41,7 @@ class PulsePipeline:
             self._last_beat_us = beat.time_us
         if final:
             contacts += self._contacts(self._clock.time_us(self._count), linked=False)
-        beats, records = self._tracker.push(found, contacts)
+        beats, records = self._tracker.push(found, contacts, final)
         return records + self._finder.describe(beats, self._tracker.settled_us, final)
 
     def finish(self) -> list[tuple[int, ...]]:
