@@ -23,15 +23,16 @@ def command(
     """
     from seatbeat.cli.analyze import show
     from seatbeat.cli.common.narration import Narrator
-    from seatbeat.demo import DRIVE_S, run_demo
+    from seatbeat.demo import CAVEAT, DRIVE_S, run_demo
     from seatbeat.link import LinkOptions
     from seatbeat.progress import Progress
 
     check_outputs(report)
     with Progress("recorded", DRIVE_S, "s") as progress:
-        number, analysis = run_demo(report, LinkOptions(via, runtime), Narrator(progress))
+        demo = run_demo(report, LinkOptions(via, runtime), Narrator(progress))
     if as_json:
-        print_json(analysis.as_dict() | {"recording": number, "report": str(report)})
+        print_json(demo.analysis.as_dict() | {"recording": demo.recording, "report": str(report)})
         return
-    show(analysis)
+    show(demo.analysis)
+    print(f"\n{demo.comparison()}\n{CAVEAT}")
     print(f"\nReport: {report.resolve()}\nNext, for the live page: seatbeat monitor virtual")
