@@ -32,8 +32,9 @@ class EventRecorder:
         self._until_us = -_LAST_STRIP_US  # a strip that starts by then is due at once
         # The strip in the making.
         self._volts = np.zeros(STRIP_SAMPLES)
+        values = memoryview(self._volts)  # ulab would allocate a copy of what is assigned
         self._pieces = [
-            self._volts[at : at + PIECE_SAMPLES] for at in range(0, STRIP_SAMPLES, PIECE_SAMPLES)
+            values[at : at + PIECE_SAMPLES] for at in range(0, STRIP_SAMPLES, PIECE_SAMPLES)
         ]
         self._filled: list[int] = []  # which of the pieces hold its channel
         self._channel = self._start_us = self._period_us = self._next = 0
@@ -59,7 +60,7 @@ class EventRecorder:
             self._channel = ECG
             self._filled.clear()
         if channel == self._channel:
-            self._pieces[self._next][:] = volts
+            self._pieces[self._next][:] = memoryview(volts)
             self._filled.append(self._next)
         self._next += 1
         if self._next == _PIECES:

@@ -158,6 +158,14 @@ def test_the_board_does_not_restart_for_its_heap_during_an_alert_or_its_strip():
         assert 30e6 < board.time_us < 38e6
 
 
+@pytest.mark.parametrize("jammed", [False, True])
+def test_the_self_test_beeps_once_and_finds_a_jammed_button(jammed):
+    with OpenBoard(button_down=jammed) as board:
+        checks = Host(board).session.request(messages.SELF_TEST, resend_s=5)["checks"]
+        assert board.beeps == 1 and not board.world.buzzing
+    assert [name for name, passed, _ in checks if not passed] == ["alarm"] * jammed
+
+
 def test_ctrl_c_leaves_the_buzzer_off():
     with OpenBoard(drive(60, scenario=[Episode("pause", 8, 40)])) as board:
         run_to(board, 16)

@@ -95,6 +95,30 @@ def test_the_watchdogs_limit_and_the_radios_pins(world):
         Pin(29)
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda: Pin(30),
+        lambda: Pin(40),  # the first with an ADC on the Pico Plus 2 W
+        lambda: Pin("LAMP"),
+        lambda: Pin("LED", Pin.IN, Pin.PULL_UP),
+        lambda: fake_machine.ADC(Pin(22)),
+        lambda: fake_machine.ADC(Pin("LED")),
+        lambda: fake_machine.I2C(0, Pin(6), Pin(7), 400_000),
+        lambda: fake_machine.SPI(0, 500_000, 0, 1, Pin(10), Pin(19), Pin(16)),
+    ],
+)
+def test_a_pin_is_rejected_as_the_real_chip_would(world, use):
+    with pytest.raises(ValueError, match=r"(?i)pin"):
+        use()
+
+
+def test_the_button_needs_its_pull_up(world):
+    with pytest.raises(ModelError, match="nothing drives"):
+        Pin(pins.BUTTON, Pin.IN)()
+    assert Pin(pins.BUTTON, Pin.IN, Pin.PULL_UP)() == 1
+
+
 class Peripheral:
     UUID = "00002a37-0000-1000-8000-00805f9b34fb"
 

@@ -70,6 +70,7 @@ def test_a_full_file_system_keeps_the_old_settings_and_sampling_goes_on():
         (b'{"version": 1, "mains', {}),
         (b"\xff\xfe\x00", {}),
         (b"[60]", {}),
+        (b'{"version": 1, "ecg": false, "microphone": false}', {"microphone": False}),
         (b'{"version": 2, "mains_hz": 60}', {}),
         (b'{"version": 1, "mains_hz": 60, "ecg_gain": 5, "bf_curve": 1, "x": 1}', {"mains_hz": 60}),
     ],
