@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from seatbeat.cli.common.cuff_options import CuffDevice, CuffUser
 from seatbeat.cli.common.device_options import (
     DeviceArgument,
     Person,
@@ -51,6 +52,8 @@ def command(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a report after the drive.")
     ] = None,
+    cuff_device: CuffDevice = None,
+    cuff_user: CuffUser = None,
     seconds: Seconds = None,
     raw: Raw = False,
     no_page: Annotated[bool, typer.Option("--no-page", help="Do not serve the page.")] = False,
@@ -89,10 +92,12 @@ def command(
     Example: seatbeat monitor virtual
     """
     with stop_on_signals() as stop:
+        from seatbeat.devices.cuff import open_cuff
         from seatbeat.link import LinkOptions, RecordOptions
         from seatbeat.monitor.access import Access
         from seatbeat.monitor.mqtt import Broker
         from seatbeat.monitor.run import Outputs, live_link, monitor, prepare
+        from seatbeat.monitor.words import AT_A_STOP
 
         if mqtt is None and (mqtt_ca or seat):
             raise SeatbeatError("--seat and --mqtt-ca are for a broker; name it with --mqtt URL")
@@ -110,7 +115,10 @@ def command(
         subject = prepare(person, model, dict(map(_limit, limit or ())))
         if limit:
             complain(f"keeping these limits for {person or 'every recording without a person'}")
-        recording = monitor(device, wanted, subject, outputs, stop)
+        with open_cuff(cuff_device, cuff_user, person, device, link) as cuff:
+            if cuff_device:
+                complain(f"listening for the cuff; {AT_A_STOP}")
+            recording = monitor(device, wanted, subject, outputs, stop, cuff)
 
     if report:
         from seatbeat.api import analyze

@@ -1,10 +1,11 @@
 """The drive so far, and the fan-out of each new message to every reader."""
 
 import threading
+from collections import deque
 
 from seatbeat.monitor.mailbox import Mailbox, Message
 
-MOST_TRENDS, MOST_WINDOWS, MOST_EVENTS = 720, 240, 200
+MOST_TRENDS, MOST_WINDOWS, MOST_EVENTS, MOST_CUFFS = 720, 240, 200, 200
 
 
 class _Thinned:
@@ -34,12 +35,18 @@ class Bulletin:
         )
         self._series = {"trend": _Thinned(MOST_TRENDS), "window": _Thinned(MOST_WINDOWS)}
         self._events: dict[int, Message] = {}
+        self._strips: set[int] = set()  # the events that have one
+        self._cuffs: deque[Message] = deque(maxlen=MOST_CUFFS)
 
     def publish(self, message: Message) -> None:
         kind = message["type"]
         with self._lock:
             if kind == "event":
                 message = self._keep_event(message)
+            elif kind == "strip":
+                self._strips |= {message["id"]} & self._events.keys()
+            elif kind == "cuff":
+                self._cuffs.append(message)
             if kind in self._latest:
                 self._latest[kind] = message
             if kind in self._series:
@@ -48,16 +55,18 @@ class Bulletin:
             for mailbox in self._mailboxes:
                 mailbox.put(message)
 
-    def acknowledge(self, event_id: int) -> bool:
-        """Mark an alert as seen, for every reader. False if there is no such alert."""
+    def event(self, event_id: int) -> Message | None:
+        return self._events.get(event_id)
+
+    def acknowledge(self, event_id: int, by: str) -> None:
+        """Mark an alert as seen, for every reader. Only the first time counts."""
         with self._lock:
-            event = self._events.get(event_id)
-            if event and not event["acknowledged"]:
-                self.publish({**event, "acknowledged": True})
-            return event is not None
+            event = self._events[event_id]
+            if not event["acknowledged"]:
+                self.publish({**event, "acknowledged": True, "acknowledged_by": by})
 
     def latest(self, kind: str) -> Message | None:
-        """The newest message of a kind other than `event`."""
+        """The newest message of a kind other than `event` and `cuff`."""
         return self._latest[kind]
 
     def state(self) -> Message:
@@ -69,6 +78,8 @@ class Bulletin:
                 "trends": list(self._series["trend"].points),
                 "windows": list(self._series["window"].points),
                 "events": list(self._events.values()),
+                "strips": sorted(self._strips),
+                "cuffs": list(self._cuffs),
             }
 
     def subscribe(self, mailbox: Mailbox) -> Message:
@@ -78,9 +89,11 @@ class Bulletin:
             return self.state()
 
     def _keep_event(self, event: Message) -> Message:
-        before = self._events.get(event["id"])
-        event = {"acknowledged": bool(before and before["acknowledged"])} | event
-        self._events[event["id"]] = event
+        """An alert keeps its acknowledgement to its end."""
+        unseen = {"acknowledged": False}
+        event = self._events[event["id"]] = self._events.get(event["id"], unseen) | event
         if len(self._events) > MOST_EVENTS:
-            del self._events[next(n for n, e in self._events.items() if e["end_s"] is not None)]
+            oldest = next(n for n, each in self._events.items() if each["end_s"] is not None)
+            del self._events[oldest]
+            self._strips.discard(oldest)
         return event

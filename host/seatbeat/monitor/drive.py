@@ -5,39 +5,36 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
 from seatbeat.analysis.alerts import Event, Limits
-from seatbeat.analysis.analyzer import SETTLE_S, Analyzer, Estimator
-from seatbeat.analysis.spectrum import WINDOW_S
+from seatbeat.analysis.analyzer import Analyzer
+from seatbeat.analysis.strips import SLOWER_KINDS, URGENT_KINDS
 from seatbeat.analysis.window import Window
-from seatbeat.link import Listener, Preview, Started, Status
+from seatbeat.errors import SeatbeatError
+from seatbeat.link import Acknowledger, Listener, Preview, Started, Status
+from seatbeat.link.cuff import Cuff
+from seatbeat.monitor import words
 from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.cuffs import CuffReadings
 from seatbeat.monitor.mailbox import Message
-from seatbeat.monitor.measures import Trends, present_rate_bpm
+from seatbeat.monitor.measures import Trends
+from seatbeat.monitor.readings import Readings
+from seatbeat.monitor.strips import AlertStrips
+from seatbeat.pressure.live import LiveCalibration
 from seatbeat.recording.signals import Record
 from shared_dsp.clock import US_PER_S
-from shared_dsp.records import (
-    FROM_ECG,
-    FROM_INTERVALS,
-    FROM_MIC,
-    GOOD,
-    NOISY,
-    OFF,
-    PREMATURE,
-    Beat,
-    Contact,
-    LinkChange,
-)
+from shared_dsp.records import PREMATURE, SOURCE_NAMES, Beat, Contact, LinkChange
+from shared_dsp.wire.acknowledgement import BY_BUTTON, Acknowledgement, acknowledges
 
-SOURCES = {FROM_ECG: "ecg", FROM_MIC: "mic", FROM_INTERVALS: "intervals"}
-CONTACTS = {GOOD: "good", NOISY: "noisy", OFF: "off"}
-ARRHYTHMIAS = ("irregular_rhythm", "slow_pulse", "fast_pulse")
-QUIET_S = 1.5  # without a reading, after which `tick` gives one
-SILENT_S = 4.0  # without a settled second, after which values are stale
-BEHIND_S = 10.0  # of backlog, past which values are stale though records are coming
+
+class NotRecording(SeatbeatError):
+    """Something was to be stored before the drive began, or after it ended."""
+
+    def __init__(self) -> None:
+        super().__init__("no drive is being recorded, so nothing was stored")
 
 
 @dataclass(frozen=True)
@@ -46,45 +43,44 @@ class Subject:
 
     person: str | None
     limits: Limits
-    estimator_at: Callable[[datetime], Estimator]  # given the start of the recording
+    model: Path | None
     pressure_hint: str | None  # why there will be no pressure, if that is known beforehand
 
 
 class Drive(Listener):
-    """The link calls it on one thread; `tick` may be called from another."""
+    """The link calls it on one thread. The other methods may be called from any."""
 
     def __init__(
         self,
-        bulletin: Bulletin,
         subject: Subject,
-        page_url: str | None,
         say: Callable[[str], None],
+        cuff: Cuff | None = None,
         now_s: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._bulletin, self._subject, self._say, self._now_s = bulletin, subject, say, now_s
-        self._page_url = page_url
+        self.bulletin, self.acknowledger = Bulletin(), Acknowledger()
+        self.page_url: str | None = None
+        self.subject, self._say, self._cuff, self._now_s = subject, say, cuff or Cuff(), now_s
         self._lock = threading.Lock()
-        self._envelope: Message = {}  # what every message says of its recording
+        self._envelope: Message = {}  # what every message says of its recording, while it runs
         self._trends = Trends()
         self._open: dict[tuple[str, float], int] = {}  # the id of each alert that is on
         self._event_count = 0
         self._arrhythmia_until_s = 0.0
-        self._contact: Contact | None = None
-        self._source: str | None = None
-        self._battery_percent: int | None = None
-        self._link_up = True
-        self._present_s = 0.0  # the latest time that the sensor has spoken of
-        self._present_at = self._settled_at = self._read_at = now_s()
 
     def started(self, started: Started) -> None:
-        subject = self._subject
-        self._analyzer = Analyzer(subject.estimator_at(started.started), subject.limits)
-        if self._page_url:
-            self._say(f"live page at {self._page_url}")
+        subject = self.subject
+        self._calibration = LiveCalibration(started, subject.person, subject.model, subject.limits)
+        self._analyzer = Analyzer(self._calibration, subject.limits)
+        self._readings = Readings(self._analyzer, self._now_s)
+        self._cuffs = CuffReadings(self._cuff, self._calibration, started, self._analyzer.history)
+        self._strips = AlertStrips(self._analyzer.history)
+        if started.read_as:
+            self._say(f"{started.name}: read as {started.read_as}")
+        if self.page_url:
+            self._say(f"live page at {self.page_url}")
         if started.crash:
             self._say(f"the board had crashed: {started.crash}")
         with self._lock:
-            self._present_at = self._settled_at = self._now_s()
             self._envelope = {
                 "recording": started.recording,
                 "started": started.started.isoformat(),
@@ -94,10 +90,12 @@ class Drive(Listener):
                 "start",
                 device=started.name,
                 runtime=started.runtime,
-                page=self._page_url,
+                read_as=started.read_as,
+                page=self.page_url,
                 person=subject.person,
                 limits=subject.limits.to_dict(),
                 pressure_hint=subject.pressure_hint,
+                first_aid=list(words.FIRST_AID),
             )
             self._publish_reading()
 
@@ -112,8 +110,7 @@ class Drive(Listener):
 
     def status(self, status: Status) -> None:
         with self._lock:
-            self._battery_percent = status.battery_percent
-            self._reach(status.time_us)
+            self._readings.take_status(status)
 
     def preview(self, preview: Preview) -> None:
         self._publish(
@@ -128,13 +125,42 @@ class Drive(Listener):
         if reason:
             self._say(reason if up else f"the link is lost, trying again: {reason}")
 
+    def note(self, text: str) -> None:
+        self._say(text)
+
     def tick(self) -> None:
         """Keep readings coming when the sensor is silent, so that every reader sees them age."""
         with self._lock:
             if not self._envelope:
                 self._publish("waiting")
-            elif self._now_s() - self._read_at >= QUIET_S:
+            elif self._readings.is_due:
                 self._publish_reading()
+                self._poll_cuff(self._readings.present_s)
+
+    def acknowledge(self, event_id: int) -> bool:
+        """Have the recording store it and silence the board. False if there is no such alert."""
+        with self._lock:
+            event = self.bulletin.event(event_id)
+            if event and not event["acknowledged"]:
+                if not self.acknowledger.acknowledge(event["kind"], event["start_s"]):
+                    raise NotRecording
+                # Readers are told now: the record may wait some seconds for a link that is down.
+                self.bulletin.acknowledge(event_id, "host")
+            return event is not None
+
+    def add_cuff_reading(self, text: str) -> None:
+        """Store a reading that was typed just now, or raise SeatbeatError."""
+        with self._lock:
+            if not self._envelope:
+                raise NotRecording
+            self._publish_cuff(self._cuffs.typed(text, self._readings.present_s))
+            self._publish_reading()
+
+    def strip(self, event_id: int) -> str | None:
+        """What there is so far of an alert's strip, as HTML. Drawing holds up nothing."""
+        with self._lock:
+            gathered = self._strips.of(event_id) if self._event_count else None
+        return gathered.html() if gathered else None
 
     def finish(self, error: str | None = None) -> None:
         """Give the last windows, end the alerts that are on, and say that the drive is over."""
@@ -147,31 +173,44 @@ class Drive(Listener):
     def _take(self, records: list[Record]) -> None:
         self._publish_results(self._analyzer.push(records))
         if beats := [record for record in records if type(record) is Beat]:
-            self._publish_beats(beats)
+            self._publish("beats", beats=[_mark(beat) for beat in beats])
+        self._strips.take_records(records)
+        for event_id in self._strips.changed():
+            self._publish("strip", id=event_id)
         for record in records:
+            self._readings.take(record)
             if type(record) is LinkChange:
-                self._link_up = bool(record.up)
-                self._reach(record.time_us)
                 self._publish_reading()
             elif type(record) is Contact:
-                self._settle(record)
+                self._settle()
+            elif type(record) is Acknowledgement and record.by == BY_BUTTON:
+                self._take_button(record)
 
-    def _settle(self, contact: Contact) -> None:
-        self._contact, self._settled_at = contact, self._now_s()
-        self._reach(contact.time_us)
+    def _settle(self) -> None:
         history = self._analyzer.history
-        if any(kind in ARRHYTHMIAS for kind, _ in self._open):
+        if any(kind in SLOWER_KINDS + URGENT_KINDS for kind, _ in self._open):
             self._arrhythmia_until_s = history.settled_s
         for point in self._trends.points(history, self._arrhythmia_until_s):
             self._publish("trend", **_finite(point))
+        self._poll_cuff(history.settled_s)
         self._publish_reading()
 
-    def _reach(self, time_us: int) -> None:
-        if time_us / US_PER_S > self._present_s:
-            self._present_s, self._present_at = time_us / US_PER_S, self._now_s()
+    def _take_button(self, record: Acknowledgement) -> None:
+        for event in self.bulletin.state()["events"]:
+            end_us = None if event["end_s"] is None else round(event["end_s"] * US_PER_S)
+            if acknowledges(record, event["kind"], round(event["start_s"] * US_PER_S), end_us):
+                self.bulletin.acknowledge(event["id"], "button")
+
+    def _poll_cuff(self, now_s: float) -> None:
+        for fields in self._cuffs.poll(now_s):
+            self._publish_cuff(fields)
+
+    def _publish_cuff(self, fields: Message) -> None:
+        self._publish("cuff", **fields)
+        self._say(words.cuff(fields))
 
     def _publish_results(self, results: list[Window | Event]) -> None:
-        for result in results:
+        for result in sorted(results, key=_is_urgent, reverse=True):
             if isinstance(result, Window):
                 self._publish("window", **_finite(result.as_dict()))
                 continue
@@ -181,47 +220,34 @@ class Drive(Listener):
                 self._open[key] = self._event_count
             event_id = self._open[key] if result.end_s is None else self._open.pop(key)
             self._publish("event", id=event_id, **asdict(result))
-
-    def _publish_beats(self, beats: list[Beat]) -> None:
-        self._source = SOURCES[beats[-1].source]
-        marks = [
-            {
-                "time_s": beat.time_us / US_PER_S,
-                "source": SOURCES[beat.source],
-                "premature": bool(beat.flags & PREMATURE),
-            }
-            for beat in beats
-        ]
-        self._publish("beats", beats=marks)
+            self._strips.take_event(event_id, result)
 
     def _publish_reading(self) -> None:
-        now_s = self._read_at = self._now_s()
-        history, contact = self._analyzer.history, self._contact
-        present_s = self._present_s + now_s - self._present_at
-        age_s = present_s - history.settled_s
-        stale = not self._link_up or now_s - self._settled_at > SILENT_S or age_s > BEHIND_S
-        rate_bpm = None if stale else present_rate_bpm(history, history.settled_s)
-        rhythm = self._analyzer.alerts.rhythm
+        reading = self._readings.read()
         self._publish(
             "reading",
-            time_s=round(present_s if stale else history.settled_s, 3),
-            stale=stale,
-            age_s=round(age_s, 1),
-            heart_rate_bpm=rate_bpm and round(rate_bpm, 1),
-            source=rate_bpm and self._source,
-            rhythm=None if stale or rhythm == "unknown" else rhythm,
-            ecg=CONTACTS.get(contact.ecg) if contact and not stale else None,
-            mic=CONTACTS.get(contact.mic) if contact and not stale else None,
-            link="up" if self._link_up else "down",
-            battery_percent=self._battery_percent,
-            window_progress=round(min(1.0, history.settled_s / (WINDOW_S + SETTLE_S)), 3),
+            **reading,
             alerts=sorted({kind for kind, _ in self._open}),
+            cuff_due=self._calibration.cuff_due(reading["time_s"]),
         )
 
     def _publish(self, message_type: str, /, **fields: object) -> None:
-        self._bulletin.publish({"type": message_type, **self._envelope, **fields})
+        self.bulletin.publish({"type": message_type, **self._envelope, **fields})
+
+
+def _is_urgent(result: Window | Event) -> bool:
+    return isinstance(result, Event) and result.kind in URGENT_KINDS
+
+
+def _mark(beat: Beat) -> Message:
+    return {
+        "time_s": beat.time_us / US_PER_S,
+        "source": SOURCE_NAMES[beat.source],
+        "premature": bool(beat.flags & PREMATURE),
+    }
 
 
 def _finite(fields: Message) -> Message:
     """With None for NaN and infinity, which JSON lacks."""
-    return json.loads(json.dumps(fields), parse_constant=lambda _: None)
+    finite: Message = json.loads(json.dumps(fields), parse_constant=lambda _: None)
+    return finite

@@ -12,7 +12,7 @@ from pathlib import Path
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions
 from seatbeat.link import LinkOptions, RecordOptions
-from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.lines import MOST_WAITING
 from seatbeat.monitor.mailbox import PUBLIC, Mailbox, Message
 from seatbeat.monitor.run import live_link, prepare, record_drive
@@ -38,14 +38,14 @@ def follow(
     """
     link = LinkOptions(speed=speed, scenario=scenario, reading=options or ReadOptions())
     wanted = RecordOptions(seconds, person, link=live_link(device, link))
-    subject = prepare(person, Path(model) if model else None, {})
-    bulletin, mailbox, stop = Bulletin(), Mailbox(PUBLIC, MOST_WAITING), threading.Event()
-    bulletin.subscribe(mailbox)
+    drive = Drive(prepare(person, Path(model) if model else None, {}), _LOG.warning)
+    mailbox, stop = Mailbox(PUBLIC, MOST_WAITING), threading.Event()
+    drive.bulletin.subscribe(mailbox)
     outcome: Future[int] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(record_drive(bulletin, device, wanted, subject, _LOG.warning, stop))
+            outcome.set_result(record_drive(drive, device, wanted, stop))
         except Exception as error:
             outcome.set_exception(error)
         finally:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from seatbeat.analysis.strips import URGENT_KINDS
 from seatbeat.errors import SeatbeatError
 from seatbeat.monitor import words
 from seatbeat.monitor.bulletin import Bulletin
@@ -25,9 +26,15 @@ def as_json(message: Message) -> str:
 def as_words(message: Message) -> str | None:
     """What is worth a line in a log: the start, each window, each alert and the end."""
     describe = {
-        "start": words.start, "window": words.window, "event": words.event, "end": words.end,
+        "start": words.start, "window": words.window, "event": _event, "end": words.end,
     }.get(message["type"])  # fmt: skip
     return describe(message) if describe else None
+
+
+def _event(message: Message) -> str:
+    if message["kind"] in URGENT_KINDS and message["end_s"] is None and not message["acknowledged"]:
+        return f"{words.event(message)}\n{words.ARREST.upper()}  {' '.join(words.first_aid())}"
+    return words.event(message)
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from typing import Any
 
 Message = dict[str, Any]  # ready for JSON, with its kind under "type"
 
-PUBLIC = ("start", "reading", "trend", "window", "event", "end")
-LIVE = ("waiting", "beats", "trace")  # only for the page
-PERISHABLE = ("reading", *LIVE)  # the next one makes these worthless
+PUBLIC = ("start", "reading", "trend", "window", "event", "cuff", "end")
+LIVE = ("waiting", "beats", "trace", "strip")  # only for the page
+PERISHABLE = ("reading", "waiting", "beats", "trace")  # the next one makes these worthless
 BEHIND = 200  # waiting messages at which perishable ones are no longer kept
 
 

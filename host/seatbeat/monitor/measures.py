@@ -4,9 +4,10 @@ from collections import deque
 from collections.abc import Iterator
 from statistics import fmean, median
 
-from seatbeat.analysis import hrv, quality
+from seatbeat.analysis import breathing, hrv, quality
 from seatbeat.analysis.fluctuation import fluctuation_exponent
 from seatbeat.analysis.span import History, Span
+from seatbeat.analysis.timing import timing
 from seatbeat.monitor.mailbox import Message
 from shared_dsp.records import GOOD
 
@@ -17,7 +18,7 @@ TREND_SPAN_S = 90.0  # for HRV and the 1/f exponent
 START_POINTS = 30  # the level at the start is the median of a measure's first five minutes
 EXPONENT_POINTS = 30  # one exponent is too noisy to follow, so five minutes of them are averaged
 PAUSE_S = 3.0  # an interval this long would swamp the variability of all the rest
-MEASURES = ("heart_rate_bpm", "rmssd_ms", "fluctuation_exponent")
+MEASURES = ("heart_rate_bpm", "rmssd_ms", "fluctuation_exponent", "breathing_per_min")
 
 
 def present_rate_bpm(history: History, at_s: float) -> float | None:
@@ -29,6 +30,12 @@ def present_rate_bpm(history: History, at_s: float) -> float | None:
     # An interval longer than the silence is a pause that has ended, not the present rate.
     rr_s = beats.rr_s[beats.linked & (beats.rr_s < SILENT_S)]
     return 60 / float(rr_s.mean()) if len(rr_s) else None
+
+
+def present_breaths_per_min(history: History, at_s: float) -> float | None:
+    """None without a pulse: the minute before must not pass for breathing in an arrest."""
+    has_pulse = present_rate_bpm(history, at_s) is not None
+    return breathing.present_per_min(history, at_s) if has_pulse else None
 
 
 class Trends:
@@ -49,9 +56,19 @@ class Trends:
             if exponent is not None:
                 self._exponents.append(exponent)
                 exponent = fmean(self._exponents)
-            values = (present_rate_bpm(history, at_s), rmssd_ms, exponent)
+            values = (
+                present_rate_bpm(history, at_s),
+                rmssd_ms,
+                exponent,
+                present_breaths_per_min(history, at_s),
+            )
             point = dict(zip(MEASURES, values, strict=True))
-            yield {"time_s": at_s, **point, "at_start": self._start_levels(point)}
+            yield {
+                "time_s": at_s,
+                **point,
+                "timed_by": timing(span.beats).sensor,
+                "at_start": self._start_levels(point),
+            }
 
     def _start_levels(self, point: dict[str, float | None]) -> dict[str, float | None]:
         for name, value in point.items():
@@ -64,7 +81,7 @@ def _variability(span: Span) -> tuple[float | None, float | None]:
     beats = span.beats
     if (beats.rr_s > PAUSE_S).any() or quality.problem(span):
         return None, None
-    usable = beats.usable
+    usable = beats.usable  # a microphone's jitter flattens the slope, even where RMSSD survives it
     return (
         hrv.variability(beats, TREND_SPAN_S).rmssd_ms,
         fluctuation_exponent(beats.time_s[usable], beats.rr_s[usable]),

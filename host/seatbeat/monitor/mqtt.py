@@ -10,10 +10,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
+from queue import PriorityQueue
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
+from seatbeat.analysis.strips import URGENT_KINDS
 from seatbeat.errors import SeatbeatError
 from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.mailbox import PUBLIC, Mailbox, Message
@@ -24,8 +27,9 @@ DEFAULT_PREFIX = "seatbeat"
 KEEPALIVE_S = 10  # the broker sends the last will after one and a half times this
 LONGEST_RETRY_S = 8
 FAREWELL_S = 3.0
-MOST_WAITING = 5000  # windows and events kept through an outage: over a day's worth
-KEPT = ("window", "event")  # sent at least once; the others are dropped during an outage
+MOST_WAITING = 5000  # messages kept through an outage: over a day's worth
+# What is sent at least once, in this order if several wait. The rest is dropped during an outage.
+RANKS = {"arrest": 0, "event": 1, "cuff": 2, "window": 2, "status": 3}
 _LEVEL = re.compile(r"\w[\w .@:-]{0,63}")
 
 
@@ -110,6 +114,9 @@ class _Publisher:
         self._status: Message = {"status": "online", "recording": None, "synthetic": None}
         self._trouble: str | None = None
         self._online = threading.Event()
+        self._waiting: PriorityQueue[tuple[int, int, str, Message]] = PriorityQueue()
+        self._arrivals = count()
+        self._sender = threading.Thread(target=self._send_waiting, daemon=True)
         # A fixed name makes the broker drop a dead session, and send its will, before the new one.
         client = self._client = Client(CallbackAPIVersion.VERSION2, broker.topic)
         client.username_pw_set(broker.user, broker.password)
@@ -117,7 +124,6 @@ class _Publisher:
             client.tls_set_context(broker.tls)
         will = {**self._status, "status": "lost"}
         client.will_set(f"{broker.topic}/status", json.dumps(will), qos=1, retain=True)
-        client.max_queued_messages_set(MOST_WAITING)
         client.reconnect_delay_set(1, LONGEST_RETRY_S)
         client.on_connect = self._connected
         client.on_connect_fail = self._unreachable
@@ -126,29 +132,47 @@ class _Publisher:
     def run(self, mailbox: Mailbox) -> None:
         self._client.connect_async(self._broker.host, self._broker.port, KEEPALIVE_S)
         self._client.loop_start()
+        self._sender.start()
         failed = False
         for message in mailbox:
             kind = message["type"]
             if kind == "start":
                 self._status |= {key: message[key] for key in ("recording", "synthetic")}
                 if self._online.is_set():
-                    self._publish_status()
+                    self._publish("status", self._status)
             elif kind == "end":
                 failed = message["error"] is not None
-            elif kind in KEPT or self._online.is_set():
-                topic = f"{self._broker.topic}/{kind}"
-                self._client.publish(topic, json.dumps(message), qos=int(kind in KEPT))
+            elif kind in RANKS:
+                self._keep(kind, message)
+            elif self._online.is_set():
+                self._client.publish(f"{self._broker.topic}/{kind}", json.dumps(message))
         self._leave("failed" if failed else "offline")
+
+    def _keep(self, kind: str, message: Message) -> None:
+        rank = RANKS["arrest" if message.get("kind") in URGENT_KINDS else kind]
+        if self._waiting.qsize() < MOST_WAITING or rank in (RANKS["arrest"], RANKS["status"]):
+            self._waiting.put((rank, next(self._arrivals), kind, message))
+
+    def _send_waiting(self) -> None:
+        """One at a time: paho's own queue would put an arrest behind all that an outage left."""
+        kind = None
+        while kind != "status":
+            self._online.wait()
+            first = self._waiting.get()
+            if not self._online.is_set():
+                self._waiting.put(first)  # something more urgent may come meanwhile
+                continue
+            _, _, kind, message = first
+            receipt = self._publish(kind, message)
+            with suppress(RuntimeError):  # the link has just failed, and paho will send it again
+                receipt.wait_for_publish()
 
     def _leave(self, status: str) -> None:
         """Say how the drive ended; that follows all else through the queue."""
-        self._status["status"] = status
-        delivered = False
+        self._keep("status", self._status | {"status": status})
         if self._online.wait(FAREWELL_S):
-            with suppress(RuntimeError, ValueError):  # the link or the queue failed meanwhile
-                receipt = self._publish_status()
-                receipt.wait_for_publish(FAREWELL_S)
-                delivered = receipt.is_published()
+            self._sender.join(FAREWELL_S)
+        delivered = self._online.is_set() and not self._sender.is_alive()
         self._client.on_disconnect = None
         self._client.disconnect()
         if delivered:
@@ -156,9 +180,9 @@ class _Publisher:
         else:
             self._say("the last messages did not reach the MQTT broker; the store has the drive")
 
-    def _publish_status(self) -> Any:
-        topic = f"{self._broker.topic}/status"
-        return self._client.publish(topic, json.dumps(self._status), qos=1, retain=True)
+    def _publish(self, kind: str, message: Message) -> Any:
+        topic = f"{self._broker.topic}/{kind}"
+        return self._client.publish(topic, json.dumps(message), qos=1, retain=kind == "status")
 
     def _connected(self, client: Any, data: Any, flags: Any, reason: Any, properties: Any) -> None:
         if reason.is_failure:
@@ -167,8 +191,8 @@ class _Publisher:
         if self._trouble:
             self._say("the MQTT broker is back")
         self._trouble = None
+        self._publish("status", self._status)
         self._online.set()
-        self._publish_status()
 
     def _unreachable(self, client: Any, data: Any) -> None:
         error = sys.exception()  # paho calls this while it handles the error, and passes none

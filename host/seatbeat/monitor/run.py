@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,9 +16,9 @@ from seatbeat.analysis.window import measure
 from seatbeat.devices import record
 from seatbeat.devices.find import DeviceName
 from seatbeat.link import LinkOptions, RecordOptions
+from seatbeat.link.cuff import Cuff
 from seatbeat.monitor import lines
 from seatbeat.monitor.access import Access
-from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.drive import Drive, Subject
 from seatbeat.monitor.mqtt import Broker, publishing
 from seatbeat.monitor.server import serving
@@ -52,14 +51,13 @@ def live_link(device: DeviceName, link: LinkOptions) -> LinkOptions:
 
 def prepare(person: str | None, model: Path | None, changes: Mapping[str, float | None]) -> Subject:
     """Check the model, and keep `changes` to the person's limits; None restores a default."""
-    estimator_at = partial(choose_estimator, person=person, model_path=model)
-    estimator = estimator_at(datetime.now(UTC))
+    estimator = choose_estimator(datetime.now(UTC), person, model)
     with Store() as store:
         limits = _keep_limits(store, person, changes)
         calibrated = model or cuff.cases(store, person)
     nothing = History().span()
     hint = None if calibrated else estimator(measure(nothing), nothing).reason
-    return Subject(person, limits, estimator_at, hint)
+    return Subject(person, limits, model, hint)
 
 
 def monitor(
@@ -68,9 +66,9 @@ def monitor(
     subject: Subject,
     outputs: Outputs,
     stop: threading.Event,
+    cuff_device: Cuff | None = None,
 ) -> int:
     """Record and show a drive until `stop` is set or the device ends. Returns its id."""
-    bulletin = Bulletin()
     with ExitStack() as stack:
         # A frozen terminal must not hold up the recorder, so another thread prints for it.
         printer = stack.enter_context(ThreadPoolExecutor(1))
@@ -78,32 +76,26 @@ def monitor(
         def say(notice: str) -> None:
             printer.submit(outputs.say, notice)
 
+        drive = Drive(subject, say, cuff_device)
         if outputs.broker:
-            stack.enter_context(publishing(bulletin, outputs.broker, say))
+            stack.enter_context(publishing(drive.bulletin, outputs.broker, say))
         if outputs.bus:
             from seatbeat.monitor.can.sender import sending  # it needs the extra
 
-            stack.enter_context(sending(bulletin, outputs.bus, say))
-        url = None
+            stack.enter_context(sending(drive.bulletin, outputs.bus, say))
         if outputs.access:
-            url = stack.enter_context(serving(bulletin, outputs.access, outputs.port))
-        stack.enter_context(_standard_output(bulletin, outputs.as_json, say))
-        return record_drive(bulletin, device, options, subject, say, stop, url)
+            drive.page_url = stack.enter_context(serving(drive, outputs.access, outputs.port))
+        stack.enter_context(_standard_output(drive, outputs.as_json, say))
+        return record_drive(drive, device, options, stop)
 
 
 def record_drive(
-    bulletin: Bulletin,
-    device: DeviceName,
-    options: RecordOptions,
-    subject: Subject,
-    say: Callable[[str], None],
-    stop: threading.Event,
-    page_url: str | None = None,
+    drive: Drive, device: DeviceName, options: RecordOptions, stop: threading.Event
 ) -> int:
-    """Record a drive and publish it on `bulletin`. Returns its id."""
-    drive = Drive(bulletin, subject, page_url, say)
+    """Record from `device`, with `drive` listening. Returns the recording's id."""
+    options = replace(options, limits=drive.subject.limits)  # for the board's own alarm
     with _driving(drive):
-        return record(device, options, drive, stop)
+        return record(device, options, drive, stop, drive.acknowledger)
 
 
 def _keep_limits(store: Store, person: str | None, changes: Mapping[str, float | None]) -> Limits:
@@ -119,13 +111,13 @@ def _keep_limits(store: Store, person: str | None, changes: Mapping[str, float |
 
 
 def _standard_output(
-    bulletin: Bulletin, as_json: bool, say: Callable[[str], None]
+    drive: Drive, as_json: bool, say: Callable[[str], None]
 ) -> AbstractContextManager[None]:
     if as_json or not sys.stdout.isatty():
-        return lines.printing(bulletin, lines.as_json if as_json else lines.as_words, say)
+        return lines.printing(drive.bulletin, lines.as_json if as_json else lines.as_words, say)
     from seatbeat.monitor.terminal import showing  # rich is slow to import
 
-    return showing(bulletin)
+    return showing(drive)
 
 
 @contextmanager

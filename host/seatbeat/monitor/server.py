@@ -18,14 +18,16 @@ from urllib.parse import parse_qs
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.monitor.access import Access
-from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.drive import Drive, NotRecording
 from seatbeat.monitor.mailbox import LIVE, PUBLIC, Mailbox, Message
+from seatbeat.store import StoreError
 
 DEFAULT_PORT = 8750
 MOST_CONNECTIONS = 64
 PATIENCE_S = 10  # with a browser that neither sends nor reads
 FAREWELL_S = 1.0  # for open pages to be told that the drive has ended
 MOST_WAITING = 1000  # messages; a page that falls further behind starts afresh
+LONGEST_READING = 100  # bytes of a typed cuff reading
 COOKIE = "seatbeat_token"
 
 _TYPES = {
@@ -35,6 +37,8 @@ _TYPES = {
     ".svg": "image/svg+xml",
 }
 _ACKNOWLEDGE = re.compile(r"/api/events/([0-9]{1,9})/acknowledge")
+_STRIP = re.compile(r"/api/events/([0-9]{1,9})/strip")
+_PORT_TAKEN = (errno.EADDRINUSE, errno.EACCES)  # Windows gives the second for a reserved port
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -45,9 +49,9 @@ _HEADERS = {
 
 
 @contextmanager
-def serving(bulletin: Bulletin, access: Access, port: int | None) -> Iterator[str]:
+def serving(drive: Drive, access: Access, port: int | None) -> Iterator[str]:
     """Serve the page and yield its URL. With no `port`, the usual one or else any that is free."""
-    with _listen(bulletin, access, port) as server:
+    with _listen(drive, access, port) as server:
         threading.Thread(target=server.serve_forever, args=(0.25,), daemon=True).start()
         try:
             yield access.url(server.server_address[1])
@@ -56,12 +60,12 @@ def serving(bulletin: Bulletin, access: Access, port: int | None) -> Iterator[st
             server.end_streams()
 
 
-def _listen(bulletin: Bulletin, access: Access, port: int | None) -> "_Server":
+def _listen(drive: Drive, access: Access, port: int | None) -> "_Server":
     try:
-        return _Server(bulletin, access, DEFAULT_PORT if port is None else port)
+        return _Server(drive, access, DEFAULT_PORT if port is None else port)
     except OSError as error:
-        if port is None and error.errno == errno.EADDRINUSE:
-            return _listen(bulletin, access, 0)
+        if port is None and error.errno in _PORT_TAKEN:
+            return _listen(drive, access, 0)
         raise SeatbeatError(
             f"cannot serve the page on {access.address} port {port or DEFAULT_PORT} "
             f"({error.strerror}); choose another --port or --listen, or give --no-page"
@@ -73,12 +77,13 @@ class _Server(ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = MOST_CONNECTIONS
 
-    def __init__(self, bulletin: Bulletin, access: Access, port: int) -> None:
-        self.bulletin, self.access = bulletin, access
+    def __init__(self, drive: Drive, access: Access, port: int) -> None:
+        self.drive, self.bulletin, self.access = drive, drive.bulletin, access
         self.streams: dict[Mailbox, threading.Thread] = {}
+        page = files("seatbeat.monitor") / "page"
         self.assets = {
             f"/{file.name}": file.read_bytes()
-            for file in files("seatbeat.monitor").joinpath("page").iterdir()
+            for file in (*page.iterdir(), files("seatbeat.report") / "paper.css")
             if PurePath(file.name).suffix in _TYPES
         }
         self._places = threading.BoundedSemaphore(MOST_CONNECTIONS)
@@ -117,19 +122,35 @@ class _Handler(BaseHTTPRequestHandler):
             self._stream()
         elif path == "/api/state":
             self._reply(HTTPStatus.OK, "application/json", _json(self.server.bulletin.state()))
+        elif (match := _STRIP.fullmatch(path)) and (
+            strip := self.server.drive.strip(int(match[1]))
+        ):
+            self._reply(HTTPStatus.OK, "text/html", strip.encode())
         elif (name := "/index.html" if path == "/" else path) in self.server.assets:
             self._reply(HTTPStatus.OK, _TYPES[PurePath(name).suffix], self.server.assets[name])
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
 
     def do_POST(self) -> None:
-        match = _ACKNOWLEDGE.fullmatch(self.path.partition("?")[0])
+        path = self.path.partition("?")[0]
         if not self._allowed():
-            return
-        if match and self.server.bulletin.acknowledge(int(match[1])):
-            self._reply(HTTPStatus.NO_CONTENT, "text/plain", b"")
+            return None
+        try:
+            if path == "/api/cuff":
+                self.server.drive.add_cuff_reading(self._typed_reading())
+            elif not (
+                (match := _ACKNOWLEDGE.fullmatch(path))
+                and self.server.drive.acknowledge(int(match[1]))
+            ):
+                return self._refuse(HTTPStatus.NOT_FOUND, "There is no such alert.")
+        except NotRecording as error:
+            self._refuse(HTTPStatus.CONFLICT, str(error))
+        except StoreError as error:
+            self._refuse(HTTPStatus.SERVICE_UNAVAILABLE, str(error))
+        except SeatbeatError as error:
+            self._refuse(HTTPStatus.BAD_REQUEST, str(error))
         else:
-            self._refuse(HTTPStatus.NOT_FOUND, "There is no such alert.")
+            self._reply(HTTPStatus.NO_CONTENT, "text/plain", b"")
 
     def log_message(self, format: str, *args: Any) -> None:
         """Requests are not logged: the terminal shows the drive, and URLs may hold the token."""
@@ -146,6 +167,17 @@ class _Handler(BaseHTTPRequestHandler):
         else:
             return True
         return False
+
+    def _typed_reading(self) -> str:
+        length = self.headers.get("Content-Length", "")
+        if not re.fullmatch(r"[0-9]{1,9}", length) or int(length) > LONGEST_READING:
+            raise SeatbeatError(
+                f"send the reading as text of up to {LONGEST_READING} bytes, such as 120/80"
+            )
+        body = self.rfile.read(int(length))
+        if len(body) < int(length):  # 120/100 must not be stored as 120/10
+            raise SeatbeatError("the reading was cut short; send it again")
+        return body.decode(errors="replace")
 
     def _token_in_url(self) -> str:
         return parse_qs(self.path.partition("?")[2]).get("token", [""])[0]

@@ -3,15 +3,18 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from rich.box import HEAVY
 from rich.console import Group, RenderableType
 from rich.live import Live
+from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from seatbeat.monitor import words
-from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.analysis.strips import URGENT_KINDS
+from seatbeat.monitor import keys, words
+from seatbeat.monitor.drive import Drive, NotRecording
 from seatbeat.monitor.mailbox import Mailbox, Message
 from seatbeat.wording import MISSING, clock, number
 
@@ -20,28 +23,36 @@ SPARK_POINTS = 30
 SPARKS = "▁▂▃▄▅▆▇█"
 MOST_WAITING = 20_000
 FAREWELL_S = 2.0
+ACKNOWLEDGING_KEYS = frozenset(b"\r\n ")
 # Label, key, decimals, unit, and the least span of the spark line, so that noise stays flat.
 TRENDS = (
     ("Rate trend", "heart_rate_bpm", 0, " /min", 20),
+    ("Breathing", "breathing_per_min", 0, " /min", 8),
     ("HRV, RMSSD", "rmssd_ms", 0, " ms", 20),
     ("1/f exponent", "fluctuation_exponent", 1, "", 1),
 )
 
 
 @contextmanager
-def showing(bulletin: Bulletin) -> Iterator[None]:
-    """Redraw in place until the block ends, and ring the bell for each new alert."""
-    mailbox = Mailbox(("reading", "event", "end"), MOST_WAITING)
+def showing(drive: Drive) -> Iterator[None]:
+    """Redraw in place until the block ends. The bell rings once for an alert, on for an arrest."""
+    bulletin, mailbox = drive.bulletin, Mailbox(("reading", "event", "end"), MOST_WAITING)
     bulletin.subscribe(mailbox)
     first = view(bulletin.state())
-    with Live(first, auto_refresh=False, redirect_stderr=sys.stderr.isatty()) as live:
+    with (
+        keys.listening(lambda pressed: _acknowledge(drive, pressed)) as has_keys,
+        Live(first, auto_refresh=False, redirect_stderr=sys.stderr.isatty()) as live,
+    ):
 
         def follow() -> None:
             for message in mailbox:
                 if _is_new_alert(message):
                     live.console.bell()
                 if not mailbox.waiting:
-                    live.update(view(bulletin.state()), refresh=True)
+                    state = bulletin.state()
+                    if message["type"] == "reading" and any(map(_is_new_alert, _arrests(state))):
+                        live.console.bell()
+                    live.update(view(state, has_keys), refresh=True)
 
         thread = threading.Thread(target=follow, daemon=True)
         thread.start()
@@ -52,11 +63,22 @@ def showing(bulletin: Bulletin) -> Iterator[None]:
             thread.join(FAREWELL_S)
 
 
+def _acknowledge(drive: Drive, pressed: bytes) -> None:
+    if ACKNOWLEDGING_KEYS.intersection(pressed):
+        with suppress(NotRecording):
+            for event in drive.bulletin.state()["events"]:
+                drive.acknowledge(event["id"])
+
+
 def _is_new_alert(message: Message) -> bool:
     return message["type"] == "event" and message["end_s"] is None and not message["acknowledged"]
 
 
-def view(state: Message) -> RenderableType:
+def _arrests(state: Message) -> list[Message]:
+    return [e for e in state["events"] if e["kind"] in URGENT_KINDS and e["end_s"] is None]
+
+
+def view(state: Message, has_keys: bool = False) -> RenderableType:
     if not state["reading"]:
         return Text("Waiting for the sensor. Ctrl-C stops.")
     table = Table.grid(padding=(0, 2))
@@ -64,12 +86,25 @@ def view(state: Message) -> RenderableType:
     table.add_column(overflow="fold")
     for label, text in (*_vitals(state), *_trends(state)):
         table.add_row(label, text)
-    last = words.end(state["end"]) if state["end"] else "Ctrl-C ends the drive."
+    unseen = has_keys and not all(event["acknowledged"] for event in state["events"])
+    last = f"{'Enter acknowledges the alerts. ' * unseen}Ctrl-C ends the drive."
     return Group(
         Text(f"{words.start(state['start'])}  {clock(state['reading']['time_s'])}", "bold"),
+        *(_first_aid(arrest, has_keys) for arrest in _arrests(state)),
         table,
         *_alerts(state["events"]),
-        Text(last, "dim"),
+        Text(words.end(state["end"]) if state["end"] else last, "dim"),
+    )
+
+
+def _first_aid(arrest: Message, has_keys: bool) -> Panel:
+    """It stands at the top, since a small terminal cuts off the bottom."""
+    return Panel(
+        Text("\n".join([words.event(arrest), "", *words.first_aid()])),
+        HEAVY,
+        title=words.ARREST.upper(),
+        subtitle="Enter silences the alarm" if has_keys and not arrest["acknowledged"] else None,
+        style="bold bright_white on red",
     )
 
 
@@ -88,14 +123,21 @@ def _vitals(state: Message) -> Iterator[tuple[str, Text]]:
         text = f"at {clock(window['end_s'])}, {words.pressure(window)}"
         yield "Pressure", Text(text, "dim" if reading["stale"] else "")
     else:
-        hint = state["start"]["pressure_hint"]
+        calibrated = any(cuff["sbp"] for cuff in state["cuffs"])
+        hint = None if calibrated else state["start"]["pressure_hint"]
         progress = f"first window {reading['window_progress']:.0%} full"
         yield "Pressure", Text(f"{progress}; {hint}" if hint else progress)
+    if state["cuffs"]:
+        last = state["cuffs"][-1]
+        yield "Cuff", Text(f"at {clock(last['time_s'])}, {words.cuff(last)}")
+    if reading["cuff_due"] and not state["end"]:
+        yield "Cuff due", Text(f"{reading['cuff_due']}; {words.AT_A_STOP}", "dim")
     battery = reading["battery_percent"]
     sensors = {
         "link": reading["link"],
         "ECG": reading["ecg"],
         "microphone": reading["mic"],
+        "seat": reading["presence"],
         "battery": None if battery is None else f"{battery}%",
     }
     yield "Sensors", Text(", ".join(f"{name} {value}" for name, value in sensors.items() if value))
@@ -109,6 +151,8 @@ def _trends(state: Message) -> Iterator[tuple[str, Text]]:
         if (at_start := now["at_start"][key]) is not None:
             spark = _spark([point[key] for point in points], least_span)
             figures = f"{number(now[key], decimals)}{unit}, {at_start:.{decimals}f} at the start"
+            if key == "rmssd_ms" and now[key] is not None:
+                figures += f", timed by the {words.SENSORS[now['timed_by']]}"
             yield label, Text(f"{spark}  {figures}")
 
 

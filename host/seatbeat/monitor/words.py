@@ -3,6 +3,18 @@
 from seatbeat.monitor.mailbox import Message
 from seatbeat.wording import age, clock, number
 
+ARREST = "Possible cardiac arrest"
+# Basic life support for a bystander. The first steps also find out a false alarm.
+FIRST_AID = (
+    "Stop the vehicle safely.",
+    "Shout, and shake the driver. If they answer, get medical advice before driving on.",
+    "No answer? Call the emergency number: 112 or 911.",
+    "Not breathing normally? Lay them flat, and push hard on the middle of the chest, "
+    "twice a second. Use a defibrillator (AED) if one is near.",
+)
+AT_A_STOP = "measure at a stop, never while driving"
+SENSORS = {"ecg": "ECG", "mic": "microphone", "ppg": "pulse wave", "intervals": "strap"}
+
 
 def start(message: Message) -> str:
     person = f" of {message['person']}" if message["person"] else ""
@@ -22,9 +34,19 @@ def title(kind: str) -> str:
 
 def event(message: Message) -> str:
     until = "now" if message["end_s"] is None else clock(message["end_s"])
-    seen = " (acknowledged)" if message["acknowledged"] else ""
+    where = " at the board" if message.get("acknowledged_by") == "button" else ""
+    seen = f" (acknowledged{where})" if message["acknowledged"] else ""
     span = f"{clock(message['start_s'])} to {until}"
     return f"{span}  {title(message['kind'])}: {message['evidence']}{seen}"
+
+
+def first_aid() -> list[str]:
+    return [f"{count}. {step}" for count, step in enumerate(FIRST_AID, 1)]
+
+
+def cuff(message: Message) -> str:
+    stored = message["sbp"] and f"cuff reading {message['sbp']:.0f}/{message['dbp']:.0f} stored"
+    return "; ".join(filter(None, (stored, message["note"])))
 
 
 def window(message: Message) -> str:

@@ -6,26 +6,28 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from seatbeat.link import Started
-from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.drive import Drive
 from seatbeat.monitor.mailbox import LIVE, PUBLIC, Mailbox
 from seatbeat.monitor.run import prepare
 from seatbeat.store import Store, cuff
 from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import AFTER_GAP, FROM_ECG, GOOD, OFF, Beat, Contact
+from shared_dsp.strips import STRIP_SAMPLES, Strip
 
 PATIENCE_S = 90
 
 
 class Rig:
-    def __init__(self, person=None, limits=None, seconds=3600, **simulated):
-        self.truth = driver(seconds, **simulated).truth
-        self.bulletin, self.notices = Bulletin(), []
+    def __init__(self, person=None, limits=None, seconds=3600, cuff=None, **simulated):
+        self.driver, self.notices = driver(seconds, **simulated), []
+        self.truth = self.driver.truth
         self.clock_s, self.played_s, self._lost = 0.0, 0, True
         subject = prepare(person, None, limits or {})
-        self.drive = Drive(self.bulletin, subject, None, self.notices.append, lambda: self.clock_s)
+        self.drive = Drive(subject, self.notices.append, cuff, lambda: self.clock_s)
+        self.bulletin = self.drive.bulletin
 
     def start(self):
+        self.drive.acknowledger.set_clock(lambda: self.played_s * 10**6)
         self.drive.started(Started(7, datetime.now(UTC), "virtual", True, None, None))
         return self
 
@@ -52,6 +54,17 @@ class Rig:
             beats.append(Beat(int(beat_s * 1e6), FROM_ECG, AFTER_GAP * self._lost, 100))
             self._lost = False
         return [*beats, Contact(end_us, GOOD, GOOD)]
+
+    def send_strip(self, start_s, end_s):
+        """The driver's ECG, as a board would send it."""
+        ecg = self.driver.channel("ecg")
+        millivolts = ecg.read(round(start_s * ecg.rate_hz), round(end_s * ecg.rate_hz))
+        microvolts, period_us = 1000 * millivolts[:: round(ecg.rate_hz / 125)], 8000
+        for first in range(0, len(microvolts) - STRIP_SAMPLES + 1, STRIP_SAMPLES):
+            piece = microvolts[first : first + STRIP_SAMPLES]
+            codes = ((piece - piece.min()) / 20).astype(np.uint8).tobytes()
+            time_us = start_s * 10**6 + first * period_us
+            self.drive.records([Strip(time_us, 0, period_us, int(piece.min()), 20_000, codes)])
 
     @property
     def state(self):

@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import termios
 from contextlib import suppress
 
 import pytest
@@ -15,6 +16,7 @@ from seatbeat.monitor import lines, words
 from seatbeat.monitor.terminal import view
 from seatbeat.store import Store
 from shared_dsp.records import LinkChange
+from shared_dsp.wire.acknowledgement import ALERT_NAMES, Acknowledgement
 from tests.host.monitor.rig import Rig, calibrate, eventually
 from tests.support import SEATBEAT, refusal, run_json
 
@@ -67,10 +69,11 @@ def test_sigterm_closes_the_recording_even_after_the_reader_of_its_lines_has_lef
     assert process.returncode == 0 and stored()[0].closed
 
 
-def test_a_terminal_shows_the_drive_and_rings_and_ctrl_c_ends_it():
+def test_a_terminal_rings_through_an_arrest_until_enter_acknowledges_it_and_ctrl_c_ends_it():
     screen, terminal = pty.openpty()
     process = subprocess.Popen(
-        [*SEATBEAT, *VIRTUAL, "--speed", "15"],
+        [*SEATBEAT, *VIRTUAL, "--speed", "15", "--scenario", "arrest"],
+        stdin=terminal,
         stdout=terminal,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm"},
@@ -80,17 +83,29 @@ def test_a_terminal_shows_the_drive_and_rings_and_ctrl_c_ends_it():
     shown = b""
     with process, os.fdopen(screen, "rb", buffering=0) as reader:
         try:
-            while b"No pulse" not in shown:
+            while b"Enter silences" not in shown or shown.count(b"\a") < 4:
+                shown += reader.read(4096)
+            assert not termios.tcgetattr(screen)[3] & termios.ECHO
+            os.write(screen, b"\n")
+            while b"(acknowledged)" not in shown:
                 shown += reader.read(4096)
         finally:
             os.killpg(process.pid, signal.SIGINT)  # as a terminal does: the virtual board too
         with suppress(OSError):
             while piece := reader.read(4096):
                 shown += piece
+        assert termios.tcgetattr(screen)[3] & termios.ECHO
     assert process.returncode == 0 and stored()[0].closed
-    for text in (b"live page at http://127.0.0.1:", b"(synthetic)", b"\a", b"Saved as recording 1"):
+    for text in (
+        b"live page at http://127.0.0.1:", b"(synthetic)", b"POSSIBLE CARDIAC ARREST",
+        b"Ventricular arrhythmia", b"Call the emergency number", b"Saved as recording 1",
+    ):  # fmt: skip
         assert text in shown
     assert b"Traceback" not in shown
+    with Store() as store:
+        records = [record for batch in store.recording(1).stored_records() for record in batch]
+    answered = [ALERT_NAMES[record.alert] for record in records if type(record) is Acknowledgement]
+    assert answered[0] == "ventricular_arrhythmia"
 
 
 def test_the_terminal_view_gives_a_pressure_its_interval_and_never_a_stale_rate():
@@ -115,9 +130,10 @@ def test_a_log_gets_a_line_for_each_window_and_alert(capfd):
     with lines.printing(rig.bulletin, lines.as_words, print):
         rig.start().play(390)
         rig.drive.finish()
-    start, raised, ended, *windows, end = capfd.readouterr().out.splitlines()
+    start, raised, first_aid, ended, *windows, end = capfd.readouterr().out.splitlines()
     assert start == words.start(rig.state["start"]) and end == "Saved as recording 7: 6:30"
     assert "to now  No pulse" in raised and "to 0:4" in ended
+    assert first_aid.startswith("POSSIBLE CARDIAC ARREST  1. Stop the vehicle")
     assert len(windows) == 2 and "seatbeat calibrate" in windows[0]
 
 

@@ -8,11 +8,15 @@ import pytest
 from seatbeat.errors import SeatbeatError
 from seatbeat.link import Preview, Status
 from seatbeat.monitor import bulletin as bulletin_module
+from seatbeat.monitor import strips
 from seatbeat.monitor.bulletin import Bulletin
+from seatbeat.monitor.drive import NotRecording
 from seatbeat.monitor.mailbox import BEHIND, PUBLIC, Mailbox
 from seatbeat.monitor.run import prepare
 from seatbeat.virtual.synthetic import Episode
+from shared_dsp.mic.records import EMPTY, OCCUPIED, Breath, Seat
 from shared_dsp.records import LinkChange
+from shared_dsp.wire.acknowledgement import BY_BUTTON, acknowledgement
 from tests.host.monitor.rig import Rig, calibrate, emptied
 
 
@@ -97,13 +101,63 @@ def test_an_alert_keeps_its_id_and_its_acknowledgement_to_its_end():
     rig = Rig(scenario="pause").start()
     events = rig.listen(["event"])
     rig.play(40)
-    assert rig.bulletin.acknowledge(1) and rig.bulletin.acknowledge(1)
-    assert not rig.bulletin.acknowledge(2)
+    assert rig.drive.acknowledge(1) and rig.drive.acknowledge(1)
+    assert not rig.drive.acknowledge(2)
+    assert len(rig.drive.acknowledger.take()) == 1
     rig.play(60)
     seen = [(e["id"], e["kind"], e["acknowledged"], e["end_s"] is None) for e in emptied(events)]
     assert seen == [
         (1, "no_pulse", False, True), (1, "no_pulse", True, True), (1, "no_pulse", True, False),
     ]  # fmt: skip
+
+
+def test_the_boards_button_answers_the_alert_that_is_on_and_nothing_can_after_the_end():
+    rig = Rig(scenario=[Episode("pause", 30, 45), Episode("pause", 70, 90)]).start()
+    rig.play(80)
+    start_us = round(rig.state["events"][1]["start_s"] * 1e6)
+    rig.drive.records([acknowledgement(80_000_000, "no_pulse", start_us, BY_BUTTON)])
+    assert [event.get("acknowledged_by") for event in rig.state["events"]] == [None, "button"]
+    assert not rig.drive.acknowledger.take()
+    rig.drive.acknowledger.set_clock(None)
+    with pytest.raises(NotRecording):
+        rig.drive.acknowledge(1)
+    assert not rig.state["events"][0]["acknowledged"]
+
+
+def test_breathing_and_presence_are_in_readings_and_no_breath_is_shown_without_a_pulse():
+    rig = Rig(scenario=[Episode("pause", 30, 45), Episode("leaving-seat", 50, 70)]).start()
+
+    def present():
+        return rig.state["reading"]["breathing_per_min"], rig.state["reading"]["presence"]
+
+    rig.play(10)
+    assert present() == (None, None)
+    for second in (10, 20, 30):
+        rig.drive.records([Seat(second * 10**6, OCCUPIED), Breath(second * 10**6 - 1, 142)])
+        rig.play(second + 9)
+        assert present() == (14.2 if second < 30 else None, "occupied")
+    assert rig.state["trend"]["at_start"]["breathing_per_min"] == 14.2
+    rig.play(50)
+    rig.drive.records([Seat(50_000_000, EMPTY)])
+    rig.play(58)
+    assert present() == (None, "empty") and "empty" in rig.state["events"][-1]["evidence"]
+
+
+def test_a_strip_takes_its_own_records_whenever_they_come_and_all_its_beats():
+    episodes = [Episode("pause", 30, 40), Episode("leaving-seat", 100, 120)]
+    rig = Rig(scenario=episodes).start()
+    assert rig.drive.strip(1) is None
+    rig.play(33)
+    rig.send_strip(14, 33)  # before the host has raised the alert
+    rig.play(40)
+    early = rig.drive.strip(1)
+    rig.play(900)  # an outage has kept the rest, and the history has forgotten its beats
+    rig.send_strip(33, 90)
+    whole = rig.drive.strip(1)
+    assert "ECG from 0:14 to 0:32" in early and "ECG from 0:14 to 0:50" in whole
+    beats = np.count_nonzero((rig.truth.beat_s > 14) & (rig.truth.beat_s < 50))
+    assert whole.count('class="beat') == pytest.approx(beats, abs=1)
+    assert rig.state["strips"] == [1] and rig.drive.strip(2) is None
 
 
 def test_pressure_needs_a_calibration_and_the_start_says_so():
@@ -134,7 +188,7 @@ def test_every_message_of_the_tour_is_strict_json():
     rig = Rig(scenario="tour")
     everything = rig.listen(("start", "trend", "window", "event", "end", "trace"))
     rig.start().drive.preview(Preview("ecg", 0, 200.0, np.array([1e-3, np.nan])))
-    rig.play(600)
+    rig.play(530)
     rig.drive.finish()
     messages = json.loads(json.dumps([*emptied(everything), rig.state], allow_nan=False))
     kinds = [m["kind"] for m in messages if m["type"] == "event" and m["end_s"]]
@@ -144,6 +198,7 @@ def test_every_message_of_the_tour_is_strict_json():
 def test_memory_stays_flat_and_the_whole_drive_stays_in_view(monkeypatch):
     for name in ("MOST_TRENDS", "MOST_WINDOWS", "MOST_EVENTS"):
         monkeypatch.setattr(bulletin_module, name, 8)
+    monkeypatch.setattr(strips, "MOST_EVENTS", 2)
     rig = Rig(scenario=[Episode("pause", s, s + 8) for s in range(60, 3000, 100)]).start()
 
     def held_at(second):

@@ -14,6 +14,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from seatbeat.errors import SeatbeatError
 from seatbeat.monitor import mqtt
 from seatbeat.monitor.mqtt import Broker, publishing
+from seatbeat.virtual.synthetic import Episode
 from tests.host.monitor.rig import Rig, eventually
 from tests.support import SEATBEAT, need_program
 
@@ -89,7 +90,7 @@ def fleet(mosquitto):
     client.loop_start()
     try:
         eventually(lambda: subscribed)
-        yield lambda topic: [json.loads(m.payload) for m in received if m.topic == topic]
+        yield lambda *topics: [json.loads(m.payload) for m in received if m.topic in topics]
     finally:
         client.disconnect()
         client.loop_stop()
@@ -99,8 +100,9 @@ def last_status(on, seat):
     return [None, *(message["status"] for message in on(f"{seat}/status"))][-1]
 
 
-def test_alerts_raised_while_the_broker_restarts_arrive_afterwards(mosquitto):
-    rig, seat = Rig("ada", scenario="pause"), "depot/north/cab 1"
+def test_what_a_restart_of_the_broker_held_up_arrives_afterwards_with_the_arrest_first(mosquitto):
+    episodes = [Episode("leaving-seat", 30, 50), Episode("pause", 440, 455)]
+    rig, seat = Rig("ada", scenario=episodes), "depot/north/cab 1"
     broker = Broker.at(f"mqtt://car@127.0.0.1:{mosquitto.port}/depot/north", "cab 1", None)
     with fleet(mosquitto) as on:
         with publishing(rig.bulletin, broker, rig.notices.append):
@@ -109,14 +111,17 @@ def test_alerts_raised_while_the_broker_restarts_arrive_afterwards(mosquitto):
             eventually(lambda: len(on(f"{seat}/reading")) == 21)
             mosquitto.stop()
             eventually(lambda: rig.notices)
-            rig.play(60)
+            rig.play(470)
             eventually(lambda: len(rig.notices) == 2)
             mosquitto.start()
             eventually(lambda: rig.notices[-1] == "the MQTT broker is back")
             rig.drive.finish()
         eventually(lambda: last_status(on, seat) == "offline")
-        events = {(event["kind"], event["end_s"] is None) for event in on(f"{seat}/event")}
-        assert events == {("no_pulse", True), ("no_pulse", False)}
+        held_up = [(m.get("kind"), m["end_s"]) for m in on(f"{seat}/event", f"{seat}/window")]
+        assert [(kind, end_s is None) for kind, end_s in held_up] == [
+            ("no_pulse", True), ("no_pulse", False), ("signal_lost", True), ("signal_lost", False),
+            *[(None, False)] * 4,
+        ]  # fmt: skip
         assert len(on(f"{seat}/reading")) == 21  # old readings are not passed off as new
         assert on(f"{seat}/window")[0]["heart_rate_bpm"] > 0
         assert on(f"{seat}/status")[-1] == {"status": "offline", "recording": 7, "synthetic": True}

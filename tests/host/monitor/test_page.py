@@ -21,10 +21,14 @@ from tests.host.monitor.rig import PATIENCE_S, Rig, calibrate, eventually
 
 STALE = re.compile(r"\bstale\b")
 LOUD = re.compile(r"\bloud\b")
-COUNT_TONES = """
-    window.tones = 0;
+NOTE_TONES = """
+    window.tones = [];
     const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (at) { window.tones++; start.call(this, at); };
+    OscillatorNode.prototype.start = function (at) {
+        tones.push(this.type);
+        this.onended = () => tones.push(`end of ${this.type}`);
+        start.call(this, at);
+    };
 """
 # How much of a canvas is in a strong colour, as a trace is and the grid is not.
 COLOURED_PIXELS = """canvas => {
@@ -64,7 +68,7 @@ def live(rig, port=0):
         while not done.wait(0.5):
             rig.bulletin.publish(rig.state["reading"])
 
-    with serving(rig.bulletin, Access.at("127.0.0.1"), port) as url:
+    with serving(rig.drive, Access.at("127.0.0.1"), port) as url:
         threading.Thread(target=repeat_reading).start()
         try:
             yield url
@@ -113,7 +117,7 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
         expect(page.locator("#rate .value")).to_have_text(re.compile(r"^[67]\d$"))
         expect(page.locator("#rate")).not_to_have_class(STALE)
         expect(page.locator("#chips")).to_contain_text(
-            re.compile(r"Link up\s+ECG good\s+Mic good\s+Battery \d+%")
+            re.compile(r"Link up.*ECG good\s+Mic good\s+Battery \d+%", re.S)
         )
         expect(page.locator("#synthetic")).to_be_visible()
         eventually(lambda: drawn(page, "#trace-ecg") and drawn(page, "#trace-apex"))
@@ -124,26 +128,70 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
     expect(page.locator("#rate")).to_have_class(STALE)
 
 
-def test_an_alert_sounds_until_it_is_acknowledged_on_any_page(page, browser):
-    rig = Rig(scenario=[Episode("pause", 30, 90)]).start()
+def test_an_arrest_looks_and_sounds_like_nothing_else_until_any_page_acknowledges_it(page, browser):
+    rig = Rig(scenario=[Episode("slow-pulse", 30, 70), Episode("pause", 70, 120)]).start()
     with live(rig) as url, browser.new_page() as other:
-        page.add_init_script(COUNT_TONES)
+        page.add_init_script(NOTE_TONES)
         page.goto(url)
         other.goto(url)
         rig.play(25)
         expect(page.locator("#banner-title")).to_have_text("No alerts")
         page.get_by_role("button", name="Turn sound on").click()
         expect(page.locator("#sound")).to_have_text("Mute")
-        assert page.evaluate("tones") == 1  # to show how loud it is
+        assert page.evaluate("tones").count("triangle") == 1  # to show how loud it is
 
-        rig.play(45)
-        expect(page.locator("#banner-title")).to_have_text("No pulse")
+        rig.play(65)
+        expect(page.locator("#banner-title")).to_have_text("Slow pulse")
+        eventually(lambda: page.evaluate("tones").count("triangle") > 1)
+        assert "sawtooth" not in page.evaluate("tones")
+        expect(page.locator("#first-aid")).to_be_hidden()
+
+        rig.play(85)
+        expect(page.locator("#banner")).to_contain_text(
+            re.compile("Possible cardiac arrest.*No pulse.*Stop the vehicle.*emergency", re.S),
+            use_inner_text=True,
+        )
+        expect(page.locator("body")).to_have_css("background-color", "rgb(92, 0, 0)")
         expect(page.locator("#rate .value")).to_have_text("–")
-        eventually(lambda: page.evaluate("tones") > 1)
+        page.set_viewport_size({"width": 375, "height": 800})
+        assert page.locator("html").evaluate("root => root.scrollWidth") == 375
+        eventually(lambda: "sawtooth" in page.evaluate("tones"))
         other.locator("#acknowledge").click()
-        expect(page.locator("#banner")).not_to_have_class(LOUD)
-        expect(page.locator("#banner-title")).to_have_text("No pulse")
+        eventually(lambda: "end of sawtooth" in page.evaluate("tones"))
+        expect(page.locator("#first-aid")).to_be_visible()
         expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
+        assert len(rig.drive.acknowledger.take()) == 2
+
+
+def test_a_cuff_reading_is_asked_for_quietly_and_typed_and_no_button_outlives_the_drive(page):
+    rig = Rig("ada", scenario=[Episode("pause", 30, 40)]).start()
+    rig.play(160)
+    rig.send_strip(14, 52)
+    with live(rig) as url:
+        page.goto(url)
+        expect(page.locator("#cuff")).to_contain_text(
+            re.compile("due: no cuff reading today.*at a stop, never while driving", re.S)
+        )
+        expect(page.locator("#banner")).not_to_have_class(LOUD)
+        for typed, said in (("<b>", "'<b>' is no cuff reading"), ("80/120", "looks swapped")):
+            page.get_by_label("Cuff reading").fill(typed)
+            page.keyboard.press("Enter")
+            expect(page.locator("#cuff-note")).to_contain_text(said)
+        page.get_by_label("Cuff reading").fill("131/84")
+        page.get_by_role("button", name="Store").dblclick()
+        expect(page.locator("#cuff h2 b")).to_have_text("131/84 at 2:40")
+        expect(page.locator("#cuff-due")).to_be_empty()
+        expect(page.locator("#trend-pressure")).to_contain_text("● cuff")
+        expect(page.locator("#pressure")).not_to_contain_text("seatbeat calibrate")
+        expect(page.locator("#strip")).to_contain_text("No pulse, raised at 0:3")
+        rig.drive.finish()
+    expect(page.locator("#pressure .value")).to_have_text("131/84")
+    assert len(rig.state["cuffs"]) == 1
+    expect(page.locator("button:visible")).to_have_text(["◐", "Strip"])
+    page.get_by_role("button", name="Strip").click()
+    expect(page.locator("#strip svg.paper")).to_be_in_viewport()
+    assert page.locator("#strip .beat").count() > 20
+    expect(page.locator("#strip .trace").first).to_have_css("fill", "none")
 
 
 def test_a_reload_shows_the_drive_so_far_with_an_alert_that_nobody_saw(page):
@@ -163,7 +211,7 @@ def test_a_reload_shows_the_drive_so_far_with_an_alert_that_nobody_saw(page):
         for trend in ("rate", "rmssd", "exponent", "pressure"):
             assert drawn(page, f"#trend-{trend}")
         expect(page.locator("#banner-title")).to_have_text("Earlier: no pulse")
-        page.locator("#alert-list button").click()
+        page.locator("#alert-list .acknowledge").click()
         expect(page.locator("#banner-title")).to_have_text("No alerts")
 
 
@@ -204,7 +252,7 @@ def test_it_fits_a_laptop_and_a_tablet_in_light_and_dark_and_works_with_a_token(
     rig.play(900)
     with live(rig) as url:
         page.goto(url)
-        expect(page.locator("#alert-list li")).to_have_count(5)
+        expect(page.locator("#alert-list li")).to_have_count(len(rig.state["events"]))
         for width, height in ((1280, 720), (1180, 820), (820, 1100), (768, 1024)):
             page.set_viewport_size({"width": width, "height": height})
             assert page.locator("html").evaluate("root => root.scrollWidth") == width

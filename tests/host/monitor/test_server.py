@@ -17,7 +17,7 @@ from tests.host.monitor.rig import Rig, eventually
 
 ROUTES = [
     ("GET", "/"), ("GET", "/main.js"), ("GET", "/api/state"), ("GET", "/api/stream"),
-    ("POST", "/api/events/1/acknowledge"),
+    ("GET", "/api/events/1/strip"), ("POST", "/api/events/1/acknowledge"), ("POST", "/api/cuff"),
 ]  # fmt: skip
 
 
@@ -25,23 +25,28 @@ ROUTES = [
 def rig():
     rig = Rig(scenario="pause").start()
     rig.play(40)
+    rig.send_strip(35, 38)
     return rig
 
 
 @contextmanager
 def served(rig, access=None, port=0):
-    with serving(rig.bulletin, access or Access.at("127.0.0.1"), port) as url:
+    with serving(rig.drive, access or Access.at("127.0.0.1"), port) as url:
         yield urlsplit(url).port
 
 
-def ask(port, method, path, **headers):
+def ask(port, method, path, body=None, **headers):
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
-        connection.request(method, path, headers=headers)
+        connection.request(method, path, body, headers)
         return connection.getresponse()
 
 
 def statuses(port, query="", **headers):
-    return {ask(port, method, path + query, **headers).status for method, path in ROUTES}
+    bodies = {"/api/cuff": "120/80"}
+    return {
+        ask(port, method, path + query, bodies.get(path), **headers).status
+        for method, path in ROUTES
+    }
 
 
 def messages(response):
@@ -57,7 +62,14 @@ def test_the_stream_gives_the_drive_so_far_and_then_what_follows(rig):
         rig.drive.finish()
     rest = list(stream)
     assert rest[0]["acknowledged"]
-    assert [message["type"] for message in rest] == ["event", "reading", "window", "event", "end"]
+    assert [message["type"] for message in rest] == [
+        "event",
+        "strip",
+        "reading",
+        "event",
+        "window",
+        "end",
+    ]
 
 
 def test_foreign_hosts_and_origins_are_refused_on_every_route(rig):
@@ -67,7 +79,7 @@ def test_foreign_hosts_and_origins_are_refused_on_every_route(rig):
             assert statuses(port, Host=f"{host}:{port}") == {403}, host
         for origin in ("http://car.example", "null", f"http://127.0.0.1:{port + 1}"):
             assert statuses(port, Origin=origin) == {403}, origin
-        assert not rig.state["events"][0]["acknowledged"]
+        assert not rig.state["events"][0]["acknowledged"] and not rig.state["cuffs"]
         for host in (f"localhost:{port}", f"[::1]:{port}", "127.0.0.1:9000"):  # as through a tunnel
             assert statuses(port, Host=host, Origin=f"http://{host}") == {200, 204}
 
@@ -78,6 +90,26 @@ def test_only_the_page_is_served(rig):
             assert ask(port, "GET", path).status == 404
         assert ask(port, "POST", "/api/events/99/acknowledge").status == 404
         assert "default-src 'self'" in ask(port, "GET", "/").headers["Content-Security-Policy"]
+
+
+def test_a_bad_cuff_reading_gets_one_line_and_so_does_any_after_the_drive(rig):
+    def answer(body, **headers):
+        response = ask(port, "POST", "/api/cuff", body, **headers)
+        (line,) = response.read().decode().splitlines()
+        return response.status, line
+
+    mistakes = {
+        b"": "as 120/80", b"80/120": "swapped", b"120/": "as 120/80", b"nan/80": "as 120/80",
+        b"\xff\n<b>": "as 120/80", b"999/80": "impossible", b"1" * 101: "up to 100 bytes",
+    }  # fmt: skip
+    with served(rig) as port:
+        for body, said in mistakes.items():
+            status, line = answer(body)
+            assert status == 400 and said in line, body
+        assert answer(b"120/80", **{"Content-Length": "-1"})[0] == 400
+        rig.drive.finish()
+        assert answer(b"120/80") == (409, "no drive is being recorded, so nothing was stored")
+    assert not rig.state["cuffs"]
 
 
 def test_beyond_loopback_every_route_needs_the_token(rig, home):

@@ -1,84 +1,20 @@
-// The banner, and the list of alerts.
+// The list of alerts.
 
-import { acknowledge, drive, monitorLost, secondsSinceHeard } from "./drive.js";
-import { $, clock, duration, sentence, write } from "./text.js";
+import { acknowledge, drive, isRecording } from "./drive.js";
+import { TITLES, isOn, levelOf } from "./kinds.js";
+import { chooseStrip, hasStrip } from "./strips.js";
+import { $, clock, sentence, write } from "./text.js";
 
-// Most urgent first.
-const TITLES = {
-  no_pulse: "No pulse",
-  slow_pulse: "Slow pulse",
-  fast_pulse: "Fast pulse",
-  pressure_low: "Low pressure",
-  pressure_high: "High pressure",
-  irregular_rhythm: "Irregular rhythm",
-  signal_lost: "Signal lost",
-};
-const rank = (event) => Object.keys(TITLES).indexOf(event.kind);
-const titles = (events) => [...new Set(events.map((event) => TITLES[event.kind]))];
-const isOn = (event) => event.end_s === null;
-export const levelOf = (event) => (event.kind === "signal_lost" ? "warn" : "bad");
+const ACKNOWLEDGED = { host: " · acknowledged", button: " · acknowledged at the board" };
 
-let bannerEvents = [];
-$("#acknowledge").onclick = () => bannerEvents.forEach(acknowledge);
-
-/** Shows the banner, and returns the level that should sound, if any. */
-export function showBanner() {
-  const { title, detail, level = "", loud = false, events = [] } = headline();
-  write($("#banner-title"), title);
-  write($("#banner-detail"), detail);
-  $("#banner").dataset.level = level;
-  $("#banner").classList.toggle("loud", loud);
-  $("#acknowledge").hidden = !events.length;
-  bannerEvents = events;
-  document.title = loud ? `${title}! seatbeat` : "seatbeat";
-  return loud ? level : null;
-}
-
-function headline() {
-  if (drive.end?.error) {
-    const detail = sentence(drive.end.error);
-    return { title: "Monitoring failed", detail, level: "warn", loud: true };
-  }
-  const events = [...drive.events.values()].sort((a, b) => rank(a) - rank(b));
-  const unseen = events.filter((event) => !event.acknowledged);
-  // An alert that came and went while nobody looked stays until somebody has.
-  const missed = unseen.filter((event) => !isOn(event) && levelOf(event) === "bad");
-  const earlier = `Earlier: ${titles(missed).join(", ").toLowerCase()}`;
-  if (drive.end) {
-    const detail = `Saved as recording ${drive.end.recording}.${missed.length ? ` ${earlier}.` : ""}`;
-    return { title: "Drive ended", detail, level: missed.length ? "warn" : "" };
-  }
-  if (monitorLost()) {
-    const detail = `Nothing from seatbeat for ${duration(secondsSinceHeard())}. Is it running?`;
-    return { title: "Monitor not answering", detail, level: "warn", loud: true };
-  }
-  if (!drive.reading) return { title: "Waiting for the sensor", detail: "" };
-
-  const on = events.filter(isOn);
-  if (on.length) {
-    const loud = unseen.filter(isOn);
-    const first = loud[0] ?? on[0];
-    const lasted = duration(drive.reading.time_s - first.start_s);
-    return {
-      title: titles(on).join(" · "),
-      detail: `${lasted} so far. Evidence: ${first.evidence}.${missed.length ? ` ${earlier}.` : ""}`,
-      level: levelOf(first),
-      loud: loud.length > 0,
-      events: [...loud, ...missed],
-    };
-  }
-  if (missed.length) {
-    const detail = "Over now, and not yet acknowledged.";
-    return { title: earlier, detail, level: "warn", events: unseen };
-  }
-  if (drive.reading.stale) return { title: "Waiting for data", detail: "", level: "warn" };
-  if (drive.reading.heart_rate_bpm === null) return { title: "Waiting for beats", detail: "" };
-  return { title: "No alerts", detail: "", level: "good" };
-}
+let shown = "";
 
 export function showAlerts() {
   const events = [...drive.events.values()].sort((a, b) => isOn(b) - isOn(a) || b.id - a.id);
-  $("#alert-list").replaceChildren(...events.map(row));
+  // Rows are made anew only on a change, or a button would vanish from under a finger.
+  const wanted = JSON.stringify([events, events.map(hasStrip), isRecording()]);
+  if (wanted !== shown) $("#alert-list").replaceChildren(...events.map(row));
+  shown = wanted;
   $("#no-alerts").hidden = events.length > 0;
   const limits = drive.start?.limits;
   if (!limits) return;
@@ -88,13 +24,16 @@ export function showAlerts() {
 
 function row(event) {
   const item = $("li", $("#alert-row").content).cloneNode(true);
+  const span = `${clock(event.start_s)} to ${isOn(event) ? "now" : clock(event.end_s)}`;
   item.dataset.kind = event.kind;
   item.dataset.level = levelOf(event);
   item.classList.toggle("over", !isOn(event));
   write($("h3", item), TITLES[event.kind]);
-  write($("time", item), `${clock(event.start_s)} to ${isOn(event) ? "now" : clock(event.end_s)}`);
+  write($("time", item), span + (ACKNOWLEDGED[event.acknowledged_by] ?? ""));
   write($("p", item), sentence(event.evidence));
-  $("button", item).hidden = event.acknowledged;
-  $("button", item).onclick = () => acknowledge(event);
+  $(".acknowledge", item).hidden = event.acknowledged || !isRecording();
+  $(".acknowledge", item).onclick = () => acknowledge(event);
+  $(".show-strip", item).hidden = !hasStrip(event);
+  $(".show-strip", item).onclick = () => chooseStrip(event);
   return item;
 }

@@ -28,6 +28,10 @@ export function stroke(pen, points, colour, width) {
   pen.stroke();
 }
 
+export function dot(pen, [x, y], colour, width) {
+  stroke(pen, [[x, y], [x + 0.1, y]], colour, width);
+}
+
 /** The linear map that takes `from` onto `to`, each a pair of ends. */
 export function scale(from, to) {
   const slope = (to[1] - to[0]) / (from[1] - from[0]);

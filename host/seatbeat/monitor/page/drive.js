@@ -5,7 +5,7 @@ const RECONNECT_S = 6;
 
 export const drive = {
   start: null, reading: null, trend: null, window: null, end: null,
-  trends: [], windows: [], events: new Map(),
+  trends: [], windows: [], cuffs: [], events: new Map(),
   lastFresh: null, // the last reading that was not stale
   heardAt: null,
 };
@@ -13,6 +13,9 @@ export const drive = {
 export const secondsSinceHeard = () => (performance.now() - (drive.heardAt ?? 0)) / 1000;
 
 export const monitorLost = () => !drive.end && secondsSinceHeard() > SILENCE_S;
+
+/** Whether a button that asks something of the monitor would do anything. */
+export const isRecording = () => Boolean(drive.start && !drive.end && !monitorLost());
 
 export const isStale = () => Boolean(drive.end || monitorLost() || drive.reading?.stale);
 
@@ -46,6 +49,8 @@ function takeIn(message) {
     Object.assign(drive, content, { events, lastFresh: null });
   } else if (type === "event") {
     drive.events.set(message.id, message);
+  } else if (type === "cuff") {
+    drive.cuffs.push(message);
   } else if (type in drive) {
     drive[type] = message;
     drive[`${type}s`]?.push(message);

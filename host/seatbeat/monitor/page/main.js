@@ -1,8 +1,11 @@
 // Connects the stream of messages to the parts of the page.
 
-import { showAlerts, showBanner } from "./alerts.js";
-import { follow } from "./drive.js";
+import { showAlerts } from "./alerts.js";
+import { showBanner } from "./banner.js";
+import { forgetRefusal, showCuff } from "./cuff.js";
+import { drive, follow } from "./drive.js";
 import { sound } from "./sound.js";
+import { fetchStrips, resetStrips, showStrip, unchooseStrip } from "./strips.js";
 import { $ } from "./text.js";
 import { addBeats, addTrace, advanceTraces, clearTraces, redrawTraces } from "./traces.js";
 import { showTrends } from "./trends.js";
@@ -12,12 +15,16 @@ const darkSystem = matchMedia("(prefers-color-scheme: dark)");
 let trendsDue = null; // a burst of messages redraws the charts once
 
 function show() {
+  sound(showBanner());
+  $("#sound").hidden = Boolean(drive.end && !drive.end.error); // nothing is left to sound
   showVitals();
+  showAlerts();
+  showCuff();
+  showStrip();
   trendsDue ??= requestAnimationFrame(() => {
     trendsDue = null;
     showTrends();
   });
-  sound(showBanner());
 }
 
 /** The system's theme, unless the button has asked this tab for the other. */
@@ -39,13 +46,18 @@ function keepScreenOn() {
 
 follow((message) => {
   if (message.type === "trace") return addTrace(message);
-  if (message.type === "state") clearTraces();
+  if (message.type === "strip") return fetchStrips([message.id]);
+  if (message.type === "state") {
+    clearTraces();
+    resetStrips(message.strips);
+  }
+  if (message.type === "event" && message.end_s === null && !message.acknowledged) unchooseStrip();
+  if (message.type === "cuff") forgetRefusal();
   if (message.type === "reading" && !message.stale) advanceTraces(message.time_s - 1);
   if (message.type === "beats") {
     addBeats(message);
     flashPulse();
   }
-  if (["state", "start", "event"].includes(message.type)) showAlerts();
   show();
 });
 

@@ -8,10 +8,13 @@ const PATTERNS = {
   test: { hz: 660, startsS: [0], everyS: 0 },
 };
 const TONE_S = 0.16;
+// An arrest alone has a sound that glides, and that never pauses.
+const SIREN = { middleHz: 1100, swingHz: 450, sweepsPerS: 2.5, volume: 0.5 };
 
 let audio = null;
 let muted = false;
 let last = { level: null, atS: 0 };
+let siren = null; // its oscillators, while it sounds
 
 const isAudible = () => !muted && audio?.state === "running";
 
@@ -28,7 +31,8 @@ document.addEventListener("click", async ({ target }) => {
 /** Call often with the level that should sound, or null; the pattern repeats at its own pace. */
 export function sound(level) {
   showSwitch();
-  if (!level || !isAudible()) {
+  setSiren(level === "arrest" && isAudible());
+  if (!(level in PATTERNS) || !isAudible()) {
     last.level = null;
     return;
   }
@@ -41,6 +45,20 @@ export function sound(level) {
 function showSwitch() {
   write($("#sound"), isAudible() ? "Mute" : "Turn sound on");
   $("#sound").classList.toggle("silent", !isAudible());
+}
+
+function setSiren(on) {
+  if (on && !siren) {
+    const tone = new OscillatorNode(audio, { type: "sawtooth", frequency: SIREN.middleHz });
+    const sweep = new OscillatorNode(audio, { type: "triangle", frequency: SIREN.sweepsPerS });
+    sweep.connect(new GainNode(audio, { gain: SIREN.swingHz })).connect(tone.frequency);
+    tone.connect(new GainNode(audio, { gain: SIREN.volume })).connect(audio.destination);
+    siren = [tone, sweep];
+    for (const oscillator of siren) oscillator.start();
+  } else if (!on && siren) {
+    for (const oscillator of siren) oscillator.stop();
+    siren = null;
+  }
 }
 
 function beep(hz, atS) {

@@ -2,6 +2,8 @@
 
 export const NONE = "–";
 
+export const SENSORS = { ecg: "ECG", mic: "microphone", ppg: "pulse wave", intervals: "strap" };
+
 export const $ = (selector, within = document) => within.querySelector(selector);
 
 /** Leaves equal text alone, so that screen readers and selections are not disturbed. */

@@ -1,6 +1,6 @@
 // The scrolling ECG and apex beat, with a mark over each beat that was counted.
 
-import { prepare, scale, stroke } from "./canvas.js";
+import { dot, prepare, scale, stroke } from "./canvas.js";
 import { $ } from "./text.js";
 
 const SHOWN_S = 8;
@@ -78,8 +78,7 @@ function draw(canvas, trace) {
   stroke(pen, points, colour(trace.colour), 1.7);
   for (const { time_s, premature, source } of beats) {
     if (traces[source === "mic" ? "apex" : "ecg"] !== trace) continue;
-    const dot = [x(time_s), 7];
-    stroke(pen, [dot, [dot[0] + 0.1, 7]], colour(premature ? "warn" : "quiet"), premature ? 9 : 4);
+    dot(pen, [x(time_s), 7], colour(premature ? "warn" : "quiet"), premature ? 9 : 4);
   }
 }
 

@@ -1,18 +1,22 @@
 // The whole drive at a glance: each measure against its level at the start, alerts shaded.
 
-import { levelOf } from "./alerts.js";
-import { prepare, scale, stroke } from "./canvas.js";
+import { dot, prepare, scale, stroke } from "./canvas.js";
+import { storedReadings } from "./cuff.js";
 import { drive, isStale } from "./drive.js";
-import { $, NONE, clock, fixed, write } from "./text.js";
+import { ARRHYTHMIAS, levelOf } from "./kinds.js";
+import { $, NONE, SENSORS, clock, fixed, write } from "./text.js";
 
 const SHORTEST_AXIS_S = 300;
 const MEASURES = [
   { card: "#trend-rate", key: "heart_rate_bpm", unit: "/min", digits: 0, leastSpan: 20 },
+  { card: "#trend-breathing", key: "breathing_per_min", unit: "/min", digits: 0, leastSpan: 8 },
   { card: "#trend-rmssd", key: "rmssd_ms", unit: " ms", digits: 0, leastSpan: 20 },
   { card: "#trend-exponent", key: "fluctuation_exponent", unit: "", digits: 1, leastSpan: 1 },
 ];
+const BEAT_TO_BEAT = ["rmssd_ms", "fluctuation_exponent"];
+const CUFF_DOT_PX = 8;
 
-const isArrhythmia = ({ kind }) => ["irregular_rhythm", "slow_pulse", "fast_pulse"].includes(kind);
+const isArrhythmia = ({ kind }) => ARRHYTHMIAS.includes(kind);
 
 export function showTrends() {
   for (const measure of MEASURES) showMeasure(measure);
@@ -20,7 +24,7 @@ export function showTrends() {
 }
 
 function showMeasure({ card, key, unit, digits, leastSpan }) {
-  // Readings have a newer heart rate than the trend, and the page must not show two.
+  // Readings have newer rates than the trend, and the page must not show two.
   const now = { ...drive.trend, ...drive.lastFresh }[key] ?? null;
   const baseline = drive.trend?.at_start[key] ?? null;
   let note = baseline === null ? "Needs more steady signal" : `${fixed(baseline, digits)} at the start`;
@@ -28,8 +32,11 @@ function showMeasure({ card, key, unit, digits, leastSpan }) {
     const change = fixed(now, digits) - fixed(baseline, digits);
     note = `${change < 0 ? "−" : "+"}${fixed(Math.abs(change), digits)} from ${note}`;
   }
+  if (now !== null && BEAT_TO_BEAT.includes(key) && drive.trend.timed_by !== "ecg") {
+    note += ` · timed by the ${SENSORS[drive.trend.timed_by]}`;
+  }
   // An arrhythmia is recognised some time after it begins; its variability is void from the start.
-  const voids = key === "heart_rate_bpm" ? [] : [...drive.events.values()].filter(isArrhythmia);
+  const voids = BEAT_TO_BEAT.includes(key) ? [...drive.events.values()].filter(isArrhythmia) : [];
   const points = drive.trends.map(({ time_s: timeS, [key]: value }) => {
     const isVoid = voids.some((event) => event.start_s <= timeS && timeS <= event.raised_s);
     return { timeS, value: isVoid ? null : value };
@@ -43,9 +50,11 @@ function showPressure() {
   const points = drive.windows.map(({ end_s, sbp }) => (
     { timeS: end_s, value: sbp?.mmhg ?? null, low: sbp?.low, high: sbp?.high }
   ));
-  const note = points.some(({ value }) => value) ? "With its 90% interval" : "No estimate so far";
-  show("#trend-pressure", sbp ? `${fixed(sbp.low)}–${fixed(sbp.high)} mmHg` : NONE, note);
-  chart($("#trend-pressure canvas"), points, { baseline: null, digits: 0, leastSpan: 30 });
+  const dots = storedReadings().map(({ time_s, sbp }) => ({ timeS: time_s, value: sbp }));
+  const estimate = points.some(({ value }) => value) ? "mmHg, 90% interval" : "No estimate so far";
+  const note = dots.length ? `${estimate} · ● cuff` : estimate;
+  show("#trend-pressure", sbp ? `${fixed(sbp.low)}–${fixed(sbp.high)}` : NONE, note);
+  chart($("#trend-pressure canvas"), points, { baseline: null, digits: 0, leastSpan: 30, dots });
 }
 
 function show(card, value, note) {
@@ -54,7 +63,7 @@ function show(card, value, note) {
   $(`${card} h2 b`).classList.toggle("stale", isStale());
 }
 
-function chart(canvas, points, { baseline, digits, leastSpan }) {
+function chart(canvas, points, { baseline, digits, leastSpan, dots = [] }) {
   const { pen, width, height, colour } = prepare(canvas);
   const nowS = drive.reading?.time_s ?? 0;
   const endS = Math.max(nowS, SHORTEST_AXIS_S);
@@ -76,7 +85,7 @@ function chart(canvas, points, { baseline, digits, leastSpan }) {
   }
   pen.globalAlpha = 1;
 
-  const known = points.filter(({ value }) => value !== null);
+  const known = [...points, ...dots].filter(({ value }) => value !== null);
   if (!known.length) return;
   const low = known.reduce((least, p) => Math.min(least, p.low ?? p.value), baseline ?? Infinity);
   const high = known.reduce((most, p) => Math.max(most, p.high ?? p.value), baseline ?? -Infinity);
@@ -100,4 +109,5 @@ function chart(canvas, points, { baseline, digits, leastSpan }) {
   pen.globalAlpha = 1;
   const line = points.map(({ timeS, value }) => (value === null ? null : [x(timeS), y(value)]));
   stroke(pen, line, colour("trend"), 2);
+  for (const { timeS, value } of dots) dot(pen, [x(timeS), y(value)], colour("text"), CUFF_DOT_PX);
 }

@@ -1,18 +1,22 @@
 // The header, and the three large figures.
 
+import { storedReadings } from "./cuff.js";
 import { drive, isStale, monitorLost, secondsSinceHeard } from "./drive.js";
-import { $, NONE, clock, duration, fixed, sentence, write } from "./text.js";
+import { ARRESTS } from "./kinds.js";
+import { $, NONE, SENSORS, clock, duration, fixed, sentence, write } from "./text.js";
 
 const FIRST_WINDOW_S = 368; // 360 s, and the time that its last records take
 const OLD_WINDOW_S = 90; // windows come every 30 s
 const LOW_BATTERY_PERCENT = 20;
 const CONTACT_LEVELS = { good: "good", noisy: "warn", off: "bad" };
-const SOURCES = { ecg: "From the ECG", mic: "From the microphone", intervals: "From the strap" };
 const RHYTHMS = {
   regular: ["Regular", ""],
   "premature beats": ["Premature", "Several early beats of late"],
   irregular: ["Irregular", "The intervals follow no pattern"],
+  ventricular: ["Ventricular", "The heart may not be pumping"],
 };
+const NO_RHYTHM = [NONE, "Needs a run of clear beats"];
+const PRESSURE_UNKNOWN = [...ARRESTS, "signal_lost"];
 
 export function showVitals() {
   const reading = drive.lastFresh ?? drive.reading;
@@ -22,6 +26,9 @@ export function showVitals() {
   showRhythm(reading);
   showPressure(reading);
   $("#traces").classList.toggle("stale", isStale());
+  const micAlone = Boolean(reading.mic && !reading.ecg); // a seat without electrodes
+  $("#trace-ecg").hidden = $("#ecg").hidden = micAlone;
+  write($("#trace-apex figcaption"), micAlone ? "Vibration" : "Apex beat");
 }
 
 export function flashPulse() {
@@ -41,6 +48,9 @@ function showHeader(reading) {
   for (const channel of ["ecg", "mic"]) {
     showChip(`#${channel}`, reading?.[channel], CONTACT_LEVELS[reading?.[channel]], isStale());
   }
+  const presence = reading?.presence;
+  $("#seat").hidden = !reading?.mic;
+  showChip("#seat", presence, presence === "occupied" ? "good" : "warn", isStale());
   const percent = reading?.battery_percent;
   const level = percent < LOW_BATTERY_PERCENT ? "warn" : "good";
   showChip("#battery", percent == null ? null : `${percent}%`, level, isStale());
@@ -69,15 +79,23 @@ function staleNote() {
 
 function showRate(reading) {
   const rate = reading.heart_rate_bpm;
-  const heard = reading.ecg === "good" || reading.mic === "good";
-  const why = heard ? "No beats" : "No usable signal";
-  const note = isStale() ? staleNote() : rate === null ? why : SOURCES[reading.source];
-  showCard("#rate", fixed(rate), note, ["no_pulse", "slow_pulse", "fast_pulse"]);
+  const note = rate === null ? whyNoRate(reading) : `From the ${SENSORS[reading.source]}`;
+  const kinds = [...ARRESTS, "slow_pulse", "fast_pulse"];
+  showCard("#rate", fixed(rate), isStale() ? staleNote() : note, kinds);
+}
+
+function whyNoRate({ alerts, presence, ecg, mic }) {
+  if (alerts.includes("ventricular_arrhythmia")) return "No normal beats";
+  if (presence === "empty") return "The seat is empty";
+  return ecg === "good" || mic === "good" ? "No beats" : "No usable signal";
 }
 
 function showRhythm(reading) {
-  const [word, note] = RHYTHMS[reading.rhythm] ?? [NONE, "Needs a run of clear beats"];
-  showCard("#rhythm", word, isStale() ? staleNote() : note, ["irregular_rhythm"]);
+  const isVentricular = reading.alerts.includes("ventricular_arrhythmia");
+  const [word, meaning] = RHYTHMS[isVentricular ? "ventricular" : reading.rhythm] ?? NO_RHYTHM;
+  const timed = reading.rhythm && reading.source && `Timed by the ${SENSORS[reading.source]}`;
+  const note = isStale() ? staleNote() : [meaning, timed].filter(Boolean).join(" · ");
+  showCard("#rhythm", word, note, ["irregular_rhythm", "ventricular_arrhythmia"]);
 }
 
 function showPressure(reading) {
@@ -88,7 +106,7 @@ function showPressure(reading) {
 
   const [value, interval, note] = describePressure(window, reading.window_progress);
   const old = window?.sbp && drive.reading.time_s - window.end_s > OLD_WINDOW_S;
-  const lost = window?.sbp && drive.reading.alerts.some((kind) => /signal_lost|no_pulse/.test(kind));
+  const lost = window?.sbp && drive.reading.alerts.some((kind) => PRESSURE_UNKNOWN.includes(kind));
   write($("#pressure .interval"), interval);
   const stale = Boolean(isStale() || old || lost);
   showCard("#pressure", value, note, ["pressure_high", "pressure_low"], stale);
@@ -98,7 +116,8 @@ function showPressure(reading) {
 function describePressure(window, progress) {
   if (!window) {
     const left = clock(Math.ceil((1 - progress) * FIRST_WINDOW_S));
-    return [NONE, `${left} until the first 360 s window`, sentence(drive.start.pressure_hint ?? "")];
+    const hint = storedReadings().length ? null : drive.start.pressure_hint;
+    return [NONE, `${left} until the first 360 s window`, sentence(hint ?? "")];
   }
   const { sbp, dbp } = window;
   if (!sbp) return [NONE, "No estimate", sentence(window.pressure_reason ?? "")];
