@@ -70,33 +70,33 @@ class _Finder:
     def push(self, beats: list[Beat], final: bool) -> list[Beat]:
         """The beats that are now judged, with ARTEFACT set where it is due."""
         beats = self.held + beats
-        sound_us, last_us, at = self._sound_us, self._last_us, 0
-        while at < len(beats):
-            beat = beats[at]
-            rr_us, count = beat.time_us - last_us, 0
+        sound_us, last_us, spoilt = self._sound_us, self._last_us, 0
+        self.held = []
+        for at, (time_us, source, flags, quality) in enumerate(beats):
+            rr_us = time_us - last_us
             # A pause is left alone: it is kept out of HRV anyway, and the alerts must see it.
-            if not beat.flags & AFTER_GAP and rr_us <= LONGEST_RR_US:
-                if not sound_us or abs(rr_us - sound_us[-1]) >= self._plain_us:
-                    ahead_us = _intervals_us(last_us, beats[at : at + _AHEAD + 1])
-                    more_may_come = not final and at + len(ahead_us) == len(beats)
-                    if more_may_come and len(ahead_us) <= _AHEAD:
-                        break
-                    count = self._judge(ahead_us)
-                if not count:
-                    self._remember(rr_us)
-            if count:
-                beats[at : at + count] = [_marked(each) for each in beats[at : at + count]]
-            at += count or 1
-            last_us = beats[at - 1].time_us
-        self.held, self._last_us = beats[at:], last_us
-        return beats[:at]
+            linked = not flags & AFTER_GAP and rr_us <= LONGEST_RR_US
+            doubtful = linked and (not sound_us or abs(rr_us - sound_us[-1]) >= self._plain_us)
+            if doubtful and not spoilt:
+                ahead_us = _intervals_us(last_us, beats[at : at + _AHEAD + 1])
+                if len(ahead_us) <= _AHEAD and at + len(ahead_us) == len(beats) and not final:
+                    beats, self.held = beats[:at], beats[at:]
+                    break
+                spoilt = self._judge(ahead_us)
+            if spoilt:
+                beats[at] = Beat(time_us, source, flags | ARTEFACT, quality)
+                spoilt -= 1
+            elif linked:
+                sound_us.append(rr_us)
+                if len(sound_us) == 2 * _REMEMBERED:
+                    self._forget()
+            last_us = time_us
+        self._last_us = last_us
+        return beats
 
-    def _remember(self, rr_us: int) -> None:
-        sound_us = self._sound_us
-        sound_us.append(rr_us)
-        if len(sound_us) == 2 * _REMEMBERED:
-            del sound_us[:_REMEMBERED]
-            self._plain_us = _plain_step_us(_median(sound_us), _usual_step(sound_us))
+    def _forget(self) -> None:
+        del self._sound_us[:_REMEMBERED]
+        self._plain_us = _plain_step_us(_median(self._sound_us), _usual_step(self._sound_us))
 
     def _judge(self, ahead_us: list[int]) -> int:
         """How many intervals are artefacts, from the first of `ahead_us` on."""
@@ -119,10 +119,6 @@ class _Finder:
             or _misplaced(ahead_us, last_us, step_us)
             or _missed(ahead_us, last_us, usual_us, step_us)
         )
-
-
-def _marked(beat: Beat) -> Beat:
-    return Beat(beat.time_us, beat.source, beat.flags | ARTEFACT, beat.quality)
 
 
 def _extra(ahead_us: list[int], usual_us: int) -> int:
@@ -157,8 +153,8 @@ def _beyond_all(ahead_us: list[int], before_us: list[int]) -> bool:
     beside_us = before_us[-1:] + ahead_us[1:2]
     mean_us = sum(beside_us) / len(beside_us)
     # In the trough of a deep breath, two intervals are little longer than one at its crest.
-    least = _PAST_THE_CREST if rr_us > _SURELY_MISSED * mean_us else _LEAST_MISSED
-    return rr_us > least * max(others_us)
+    doubled = rr_us > _SURELY_MISSED * mean_us and before_us[-1] > _EARLY * before_us[-2]
+    return rr_us > (_PAST_THE_CREST if doubled else _LEAST_MISSED) * max(others_us)
 
 
 def _missed(ahead_us: list[int], last_us: int, usual_us: int, step_us: int) -> int:

@@ -46,6 +46,7 @@ def flagged(intervals_ms, flag=ARTEFACT):
         ([20], [40, 41], []),  # a beat given twice
         ([1000, 600], [40, 41], []),  # a beat placed late
         ([520, 1080], [], [40]),  # the heart's own early beat, and its pause
+        ([440, 1160], [], [40]),
         ([1150, 1050, 900], [], []),  # a long sinus interval
         ([5000], [], []),  # a pause, which the alerts must see
     ],

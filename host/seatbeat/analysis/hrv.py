@@ -93,7 +93,7 @@ def _complexity(
     """DFA α1 and sample entropy."""
     if count < MIN_COMPLEXITY_INTERVALS:
         return None, None
-    rr_s = np.where(chosen, beats.rr_s, np.nan)
+    rr_s = np.where(chosen, beats.rr_s, np.nan)[1:]  # no interval ends at the first beat
     tolerance_s = ENTROPY_TOLERANCE * sdnn_ms / MS_PER_S
     return dfa_exponent(rr_s, *DFA_BOXES), sample_entropy(rr_s, tolerance_s)
 

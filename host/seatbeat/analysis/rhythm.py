@@ -8,6 +8,7 @@ from seatbeat.analysis.parts import STEP_S, Parts
 from seatbeat.analysis.span import History, Span
 
 FEWEST_PREMATURE = 3  # in a part, for its rhythm to be named after them
+LEAST_JUDGED = 0.3  # of the parts
 LEAST_COVER = 0.4  # of a part, by true intervals
 
 
@@ -15,7 +16,7 @@ def rhythm(span: Span, parts: Parts) -> Rhythm:
     """What most of the span's half-minutes show. A tie goes to the less regular."""
     found = parts.each(_rhythm_of_part, span)
     judged = len(found) - found.count("unknown")
-    if not judged:
+    if judged < LEAST_JUDGED * len(found) or span.holds_arrest:
         return "unknown"
     irregular = found.count("irregular")
     if 2 * irregular >= judged:

@@ -1,7 +1,7 @@
 """The feature records of a stretch of time, in the form that the measures want."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import itemgetter
@@ -26,6 +26,11 @@ from shared_dsp.records import (
     Beat,
     Contact,
 )
+from shared_dsp.urgent.records import STILL, SUSPECT, VENTRICULAR, Verdict
+
+# A ventricular rhythm's waves pass for beats from this long before a Verdict on it, to this after.
+CHAOS_BEFORE_US, CHAOS_AFTER_US = 3_000_000, 1_000_000
+LEAST_STILL_S = 5  # a shorter silence is only a pause
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.int64]  # one record a row, its fields in order
@@ -34,7 +39,7 @@ Rows = NDArray[np.int64]  # one record a row, its fields in order
 class Beats:
     """Beats as arrays. Interval `i` is the one that ends at beat `i`."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, verdicts: Sequence[Verdict] = ()) -> None:
         self.time_us, self.source, flags, self.quality = rows.T
         self.time_s: Floats = self.time_us / US_PER_S
         self.premature: Mask = (flags & PREMATURE) != 0
@@ -44,8 +49,10 @@ class Beats:
         self.rr_s: Floats = np.empty(len(rows))  # NaN where not linked
         np.divide(self.time_us[1:] - self.time_us[:-1], US_PER_S, out=self.rr_s[1:])
         self.rr_s[~self.linked] = np.nan
-        # True intervals that are no pause: one of those would swamp every figure of spread.
+        # True intervals, but no pause or ventricular rhythm: those would swamp every spread.
         self.unbroken: Mask = self.rr_s <= LONGEST_RR_US / US_PER_S
+        if verdicts:
+            self.unbroken &= ~_at_either_end(_in_chaos(self.time_us, verdicts))
         self.normal: Mask = self.unbroken & ~_at_either_end(self.premature)
         # Timed by what the heartbeat causes, a vibration or a pulse, and so less exactly.
         self.indirect: Mask = _at_either_end((self.source == FROM_MIC) | (self.source == FROM_PPG))
@@ -66,6 +73,13 @@ def _at_either_end(beats: Mask) -> Mask:
     return intervals
 
 
+def _in_chaos(times_us: Rows, verdicts: Sequence[Verdict]) -> Mask:
+    chaos_us = np.array([v.time_us for v in verdicts if v.finding in (SUSPECT, VENTRICULAR)])
+    first = chaos_us.searchsorted(times_us - CHAOS_AFTER_US)
+    near: Mask = chaos_us.searchsorted(times_us + CHAOS_BEFORE_US) > first
+    return near
+
+
 @dataclass(frozen=True)
 class Span:
     """What was seen from `start_s` to `end_s`."""
@@ -80,6 +94,15 @@ class Span:
     pulses: list[Pulse]
     breaths: list[Breath]
     heights: Rows
+    verdicts: list[Verdict]  # those that bear on its beats
+
+    @property
+    def holds_arrest(self) -> bool:
+        return any(
+            each.finding == VENTRICULAR
+            or (each.finding == STILL and each.lasted_s >= LEAST_STILL_S)
+            for each in self.verdicts
+        )
 
 
 class History:
@@ -87,7 +110,7 @@ class History:
 
     def __init__(self) -> None:
         self._lists: dict[type, list[Record]] = {
-            kind: [] for kind in (Beat, Angle, Contact, Height, Sound, Apex, Pulse, Breath)
+            kind: [] for kind in (Beat, Angle, Contact, Height, Sound, Apex, Pulse, Breath, Verdict)
         }
         # The many, plain records pass through their list and are kept as rows.
         self._rows: dict[type, Rows] = {
@@ -122,10 +145,11 @@ class History:
         """The span from `start_s` to `end_s`, or to as far as is settled."""
         end_s = self.settled_s if end_s is None else end_s
         start_us, end_us = round(start_s * US_PER_S), round(end_s * US_PER_S)
+        verdicts = self._cut_list(Verdict, start_us - CHAOS_AFTER_US, end_us + CHAOS_BEFORE_US)
         return Span(
             start_s,
             end_s,
-            Beats(self._cut_rows(Beat, start_us, end_us)),
+            Beats(self._cut_rows(Beat, start_us, end_us), verdicts),
             self._cut_rows(Angle, start_us + 1, end_us + 1),
             self._cut_rows(Contact, start_us + 1, end_us + 1),
             self._cut_list(Sound, start_us, end_us),
@@ -133,6 +157,7 @@ class History:
             self._cut_list(Pulse, start_us, end_us),
             self._cut_list(Breath, start_us + 1, end_us + 1),
             self._cut_rows(Height, start_us, end_us),
+            verdicts,
         )
 
     def forget(self, before_s: float) -> None:

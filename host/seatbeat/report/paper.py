@@ -88,10 +88,10 @@ def _background(event: Event, start_s: float, gain: float | None) -> Markup:
     if start_s <= event.raised_s < start_s + ROW_S:
         line = Markup(
             '<path class="raised" d="M{0} 0V{1}"/>'
-            '<text class="raised" x="{2}" y="34" text-anchor="end">raised</text>'
+            '<text class="raised" x="{0}" y="34" text-anchor="{2}">&#160;raised&#160;</text>'
         )
         x = _x(event.raised_s - start_s)
-        parts.append(line.format(x, height, x - UNITS_PER_MM))
+        parts.append(line.format(x, height, "end" if x > _x(ROW_S / 2) else "start"))
     if gain:
         mark = Markup('<path class="trace" d="M10 {0}h10v-{1}h50v{1}h10"/>')
         parts.append(mark.format(_units(ROW_MM - 5), _units(gain)))

@@ -39,13 +39,14 @@ def timeline_figure(analysis: Analysis, beats: Beats, marks: Sequence[CuffMark])
 def _draw_rate(analysis: Analysis, beats: Beats, axes: Axes) -> None:
     every = len(beats) // page.MAX_DOTS + 1
     rate_bpm = 60 / np.maximum(np.diff(beats.time_s, prepend=0), 0.2)  # of artefacts too
-    direct, indirect = beats.linked & ~beats.indirect, beats.linked & beats.indirect
+    direct, indirect = beats.unbroken & ~beats.indirect, beats.unbroken & beats.indirect
     by_pulse = beats.source == FROM_PPG
     for chosen, colour, label in (
         (beats.usable, page.BLUE, "normal"),
         (direct & ~beats.normal, page.ORANGE, "around a premature beat"),
         (indirect & ~by_pulse, page.GREEN, "microphone"),
         (indirect & by_pulse, page.GREEN, "pulse wave"),
+        (beats.linked & ~beats.unbroken, page.GREY, "pause, or ventricular"),
         (beats.artefact, page.PURPLE, "artefact"),
     ):
         if chosen.any():

@@ -1,26 +1,11 @@
-import numpy as np
 import pytest
-from scipy.signal import lfilter
 
 from seatbeat.analysis.breathing import present_per_min
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
-from shared_dsp.breathing import HeightMeter
 from shared_dsp.mic.records import Breath
-from shared_dsp.records import FROM_ECG, Beat
-
-
-def ecg_records(per_min, depth=0.05, seed=0, mean_s=0.8, seconds=360):
-    """Beats whose heights breathe under drifting noise, and whose rate has a Mayer wave."""
-    rng, meter = np.random.default_rng(seed), HeightMeter()
-    count = int(seconds / mean_s)
-    noise = lfilter([0.02], [1, -rng.uniform(0, 0.85)], rng.normal(size=(3, count)))
-    mayer = 0.03 * np.sin(2 * np.pi * 0.1 * mean_s * np.arange(count))
-    times_s = np.cumsum(mean_s + mayer + noise[2] / 2)
-    heights = 1 + noise[0] + depth * np.sin(2 * np.pi * per_min / 60 * times_s)
-    times_us = (times_s * 1e6).astype(int).tolist()
-    beats = [Beat(time_us, FROM_ECG, 0, 100) for time_us in times_us]
-    return beats + list(map(meter.measure, times_us, heights, noise[1]))
+from shared_dsp.records import Beat
+from tests.host.analysis.made import ecg_records
 
 
 def rate_of(records, end_s=360):

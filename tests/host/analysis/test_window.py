@@ -7,7 +7,8 @@ from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
 from seatbeat.recording.features import extract
 from seatbeat.recording.opening import open_recording
-from shared_dsp.records import FROM_MIC, NOISY, Beat, Contact
+from shared_dsp.records import FROM_ECG, FROM_MIC, FROM_PPG, NOISY, Beat, Contact
+from shared_dsp.urgent.records import VENTRICULAR, Verdict
 from tests.host.analysis.made import records_of, span_of, wandering_rr_s
 
 
@@ -116,3 +117,68 @@ def test_most_cinc2014_records_yield_gradients(data):
         for path in (data / "cinc2014").glob("*.hea")
     ]
     assert np.mean([window.gt_ltm is not None for window in first_windows]) >= 0.8
+
+
+def test_the_waves_of_an_arrest_are_no_intervals_and_its_window_is_refused():
+    calm, waves = wandering_rr_s(170), np.random.default_rng(0).uniform(0.7, 1.6, 10)
+    beats_s = np.cumsum([0, *calm, *waves, *wandering_rr_s(200)])
+    seconds = range(round(calm.sum()) + 2, round(calm.sum() + waves.sum()) + 1)
+    records = [Beat(round(s * 1e6), FROM_ECG, 0, 100) for s in beats_s]
+    records += [Verdict(s * 1_000_000, VENTRICULAR, 1, 300, 0) for s in seconds]
+    window = measure(History.of([records]).span(0, 360))
+    assert window.rmssd_ms == pytest.approx(measure(span_of(calm)).rmssd_ms, rel=0.1)
+    assert (window.rhythm, window.gt_ltm) == ("unknown", None)
+    assert "ventricular" in window.signal_problem
+
+
+def without_beats(rr_s, missed):
+    return np.diff(np.delete(np.cumsum([0, *rr_s]), missed))
+
+
+@pytest.mark.parametrize("every", [300, 40])
+def test_missed_beats_are_counted_and_change_no_figure(every):
+    rr_s, missed = wandering_rr_s(370), range(20, 420, every)
+    clean, window = measure(span_of(rr_s)), measure(span_of(without_beats(rr_s, missed)))
+    assert (clean.artefacts, window.artefacts) == (0, len(missed))
+    for name in ("heart_rate_bpm", "rmssd_ms", "sdnn_ms", "lf_ms2", "dfa_alpha1"):
+        assert getattr(window, name) == pytest.approx(getattr(clean, name), rel=0.06)
+    assert (window.rhythm, window.signal_problem, window.timed_by) == ("regular", None, "intervals")
+
+
+def test_too_many_artefacts_refuse_the_window_and_then_its_hrv():
+    some, many = (
+        measure(span_of(without_beats(wandering_rr_s(370), range(20, 420, every))))
+        for every in (12, 4)
+    )
+    assert all("artefacts" in w.signal_problem and w.gt_ltm is None for w in (some, many))
+    assert (some.rmssd_ms is None, many.rmssd_ms is None) == (False, True)
+    assert many.heart_rate_bpm == pytest.approx(60 / 0.85, rel=0.02)
+
+
+FIBRILLATING_S = 0.7 * np.random.default_rng(1).lognormal(0, 0.2, 600)
+
+
+@pytest.mark.parametrize("end_s", [30, 360])
+@pytest.mark.parametrize(
+    ("rr_s", "word"),
+    [
+        (wandering_rr_s(370), "regular"),
+        ([0.8, 0.81, 0.8, 0.79, 0.5, 1.1] * 80, "premature beats"),
+        (FIBRILLATING_S, "irregular"),
+        ([0.8] * 5, "unknown"),
+    ],
+)
+def test_the_rhythm_has_the_words_of_the_live_reading(rr_s, word, end_s):
+    assert measure(span_of(rr_s, end_s=end_s)).rhythm == word
+
+
+def test_the_rhythm_is_that_of_most_of_the_window():
+    rr_s = [*FIBRILLATING_S[:330], *wandering_rr_s(400)]
+    words = [measure(span_of(rr_s, start_s=s, end_s=s + 360)).rhythm for s in (0, 120)]
+    assert words == ["irregular", "regular"]
+
+
+def test_a_pulse_wave_gives_rate_and_rhythm_but_no_hrv():
+    window = measure(changed(Beat, source=FROM_PPG))
+    assert (window.timed_by, window.rhythm, window.rmssd_ms) == ("ppg", "regular", None)
+    assert "pulse wave" in window.gradient_reason
