@@ -20,7 +20,8 @@ from .drivers import battery
 from .drivers.ads1292 import ELECTRODES, Ads1292
 from .drivers.errors import ChipError
 from .drivers.ring import FrameRing
-from .link.links import BACKLOG_BYTES, Links
+from .link.backlog import BACKLOG_BYTES
+from .link.links import Links
 from .outlets import Outlets
 from .sampler import Sampler, scales
 from .timing import Uptime

@@ -5,13 +5,17 @@ The Pico's images cannot pair, so nothing here asks for it.
 
 import bluetooth
 
-from shared_dsp.arrays import const
+from shared_dsp.arrays import TYPE_CHECKING, const
 from shared_dsp.wire import messages
 
 from .port import Port
 
+if TYPE_CHECKING:
+    from typing import Any
+
 _CONNECT = const(1)
 _DISCONNECT = const(2)
+_WRITTEN = const(3)
 _MTU_EXCHANGED = const(21)
 _READ = const(0x02)
 _WRITE_EITHER_WAY = const(0x0C)  # with or without a response
@@ -35,7 +39,7 @@ class BlePort(Port):
     def __init__(self, name: str, heart_rate: bool) -> None:
         super().__init__(_FIRST_PACKET_BYTES)
         self._connection = self._measurement = None
-        self._advertising = False
+        self._advertising = self._written = False
         self._radio = radio = bluetooth.BLE()
         radio.active(True)
         radio.config(gap_name=name, mtu=messages.MAX_PACKET_BYTES + _ATT_HEADER_BYTES)
@@ -63,7 +67,7 @@ class BlePort(Port):
         self._scan_response = bytes((len(name) + 1, _NAME_FIELD)) + name.encode()
         self._advertise()
 
-    def _on_event(self, event: int, data: tuple) -> None:
+    def _on_event(self, event: int, data: "tuple[Any, ...]") -> None:
         # An exception here would switch the handler off for good, so it only takes notes.
         if event in (_CONNECT, _DISCONNECT):
             self.connected = event == _CONNECT
@@ -72,14 +76,18 @@ class BlePort(Port):
             self._waiting = []
             self._advertising = False
             self.visit += 1
+        elif event == _WRITTEN:
+            self._written = True
         elif event == _MTU_EXCHANGED:
             self._packet_bytes = min(data[1] - _ATT_HEADER_BYTES, messages.MAX_PACKET_BYTES)
 
     def read(self) -> bytes:
-        if self.connected:
+        if not self.connected:
+            if not self._advertising:
+                self._advertise()
+        elif self._written:  # even an empty read allocates
+            self._written = False
             return self._radio.gatts_read(self._to_board)
-        if not self._advertising:
-            self._advertise()
         return b""
 
     def notify_heart_rate(self, measurement: bytes) -> None:

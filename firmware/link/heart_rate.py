@@ -17,9 +17,9 @@ _STALE_US = const(4_000_000)
 class HeartRate:
     def __init__(self) -> None:
         self._last_us = self._rate_bpm = 0
-        self._intervals: list = []
+        self._intervals: list[int] = []
 
-    def push(self, record: tuple) -> bytes | None:
+    def push(self, record: object) -> bytes | None:
         """The measurement that this record completes, if any."""
         if isinstance(record, Beat):
             interval_us = record.time_us - self._last_us

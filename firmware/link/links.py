@@ -6,10 +6,12 @@ import struct
 
 import machine
 
-from shared_dsp.arrays import TYPE_CHECKING, np
+from shared_dsp.arrays import TYPE_CHECKING, const, np
 from shared_dsp.records import Contact
 from shared_dsp.wire import messages
+from shared_dsp.wire.acknowledgement import ALERT_NAMES, Acknowledgement
 from shared_dsp.wire.auth import USB_KEY
+from shared_dsp.wire.frames import VERSION
 from shared_dsp.wire.settings import changed
 
 from .backlog import Backlog
@@ -18,9 +20,16 @@ from .session import Session
 from .usb import UsbPort
 
 if TYPE_CHECKING:
-    from ..device import Device
+    from shared_dsp.wire.packing import Record
 
-BACKLOG_BYTES = 24 * 1024  # 10 minutes of every channel at up to 75 beats/min
+    from .roles import Device
+
+# Only a restart frees what BTstack leaks. It is due when no more is free than the firmware needed
+# for its garbage on an emulated chip, if enough was stranded for leaks to be the cause.
+_LEAST_FREE_BYTES = const(49 * 1024)
+_LEAST_STRANDED_BYTES = const(8 * 1024)
+_ON_THE_WAY = const(2)  # batches, which get out before the restart
+_FREE_HEAP = const(2)  # its place in the device's health
 
 
 class Links:
@@ -29,7 +38,9 @@ class Links:
     Without a `key` nobody gets in over BLE.
     """
 
-    def __init__(self, device: "Device", memory: tuple, key: bytes | None) -> None:
+    def __init__(
+        self, device: "Device", memory: tuple[memoryview, memoryview], key: bytes | None
+    ) -> None:
         self._device = device
         self.backlog = Backlog(memory)
         self.board_id = machine.unique_id()
@@ -54,7 +65,7 @@ class Links:
         for session in self._sessions:
             session.poll(now_us)
 
-    def publish(self, records: list) -> None:
+    def publish(self, records: "list[Record]") -> None:
         for record in records:
             self.backlog.add(record)
             if isinstance(record, Contact):
@@ -72,15 +83,8 @@ class Links:
         unit = (float(np.max(means)) - low) / 255 or 1.0
         means -= low - 0.49 * unit  # rounds, whether the conversion below cuts or rounds
         means /= unit
-        head = struct.pack(
-            messages.PREVIEW_LAYOUT,
-            channel,
-            time_us,
-            period_us,
-            low,
-            unit,
-        )
-        session.offer(messages.PREVIEW, head, np.array(means, dtype=np.uint8).tobytes())
+        head = struct.pack(messages.PREVIEW_LAYOUT, channel, time_us, period_us, low, unit)
+        session.offer(messages.PREVIEW, head + np.array(means, dtype=np.uint8).tobytes())
 
     @property
     def wants_raw(self) -> bool:
@@ -90,7 +94,7 @@ class Links:
         """Offer up to 256 pairs of 24-bit counts, of the ECG and the microphone."""
         session = self.wanted(messages.WANT_RAW)
         head = struct.pack(messages.RAW_LAYOUT, time_us, period_ps)
-        if session and not session.offer(messages.RAW, head, data):
+        if session and not session.offer(messages.RAW, head + data):
             self._lost_raw += 1
 
     def finish(self) -> None:
@@ -122,24 +126,48 @@ class Links:
         flags = (messages.ENDED if self._ended else 0) | (messages.BUSY if busy else 0)
         head = (self._now_us, backlog.oldest, backlog.end, flags)
         losses = (backlog.lost, self._lost_raw, bad_frames)
-        return struct.pack(messages.STATUS_LAYOUT, *(head + tuple(self._device.health()) + losses))
+        health = self._device.health()
+        self._mend_leaks(health[_FREE_HEAP])
+        return struct.pack(messages.STATUS_LAYOUT, *(head + tuple(health) + losses))
 
-    def answer(self, kind: int, payload: bytes) -> bytes:
-        """Carry out a signed command, and return the JSON of its reply."""
+    def carry_out(self, kind: int, content: bytes) -> bool:
+        """Carry out a sound KEEP or SILENCE, and say whether it was one."""
+        if kind == messages.KEEP and len(content) == struct.calcsize(messages.KEEP_LAYOUT):
+            self._device.keep(*struct.unpack(messages.KEEP_LAYOUT, content))
+            return True
+        if kind == messages.SILENCE and len(content) == struct.calcsize(messages.SILENCE_LAYOUT):
+            record = Acknowledgement(*struct.unpack(messages.SILENCE_LAYOUT, content))
+            if record.alert < len(ALERT_NAMES):
+                self._device.silence(record)
+                return True
+        return False
+
+    def answer(self, kind: int, content: bytes) -> bytes:
+        """Carry out any other command, and return the JSON of its reply."""
         device = self._device
-        reply: dict = {"error": "unknown command"}
+        reply: dict[str, object] = {"error": "unknown command"}
         if kind == messages.DESCRIBE:
             reply = {"boot": self._boot, "radio": bool(self._ble), "settings": device.settings}
+            reply["protocol"] = VERSION  # signed, so a host learns if it was talked down to less
             reply.update(device.describe())
         elif kind == messages.SELF_TEST:
             reply = {"checks": device.self_test()}
         elif kind == messages.CONFIGURE:
-            reply = self._configure(payload)
+            reply = self._configure(content)
         return json.dumps(reply).encode()
 
-    def _configure(self, payload: bytes) -> dict:
+    def _mend_leaks(self, free_bytes: int) -> None:
+        backlog = self.backlog
+        leaky = self._ble and self._sessions[-1].stranded_bytes > _LEAST_STRANDED_BYTES
+        delivered = (
+            self.wanted(messages.WANT_FEATURES) and backlog.end - backlog.oldest <= _ON_THE_WAY
+        )
+        if leaky and delivered and free_bytes < _LEAST_FREE_BYTES:
+            self._device.restart_when_calm()
+
+    def _configure(self, content: bytes) -> dict[str, object]:
         try:
-            changes = json.loads(payload)
+            changes = json.loads(content)
             if not isinstance(changes, dict):
                 raise ValueError("not an object")
             self._device.save_settings(changed(self._device.settings, changes))

@@ -8,7 +8,7 @@ class Port:
         self.visit = 0  # changes whenever the other end may have
         self.connected = False  # stays so on a port that cannot tell
         self._packet_bytes = packet_bytes
-        self._waiting: list = []
+        self._waiting: list[bytes | memoryview] = []
 
     def read(self) -> bytes:
         """What has arrived."""

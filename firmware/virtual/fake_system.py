@@ -64,7 +64,7 @@ def modules() -> "dict[str, Any]":
             rename=lambda old, new: World.current.flash.rename(old, new),
             remove=lambda name: World.current.flash.remove(name),
         ),
-        "gc": Overlay(gc, collect=lambda: None, mem_free=lambda: World.current.heap_free),
+        "gc": Overlay(gc, collect=lambda: None, mem_free=_mem_free),
         "micropython": Overlay(None, const=lambda value: value, kbd_intr=_kbd_intr),
         "uctypes": Overlay(None, addressof=addressof),
     }
@@ -112,6 +112,10 @@ class _Poll:
 def _ticks_diff(later: int, earlier: int) -> int:
     difference = (later - earlier) & TICKS_PERIOD - 1
     return difference - TICKS_PERIOD if difference >> 29 else difference
+
+
+def _mem_free() -> int:
+    return max(0, World.current.heap_free - World.current.radio.leaked_bytes)
 
 
 def _kbd_intr(character: int) -> None:

@@ -5,12 +5,17 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    Event = tuple[Any, ...]
+    Handler = Callable[[int, tuple[Any, ...]], None]
+    Service = tuple[bytes, tuple[tuple[bytes, int], ...]]  # its UUID, and each one's UUID and flags
+
 _CONNECT, _DISCONNECT, _WRITE, _MTU_EXCHANGED = 1, 2, 3, 21
 _FLAG_READ, _FLAGS_WRITE, _FLAG_NOTIFY = 0x02, 0x0C, 0x10
 _ENODEV, _EINVAL = 19, 22
 _TABLE_FREE_BYTES = 447
 _FIRST_MTU, _PREFERRED_MTU = 23, 1017
 _VALUE_BYTES = 20
+_QUEUED_BYTES = 48  # about what a queued notification takes of the heap beside its data
 _RELIABLE_BYTES = 244  # longer ones have stalled after a reconnection (bluekitchen/btstack#740)
 
 
@@ -31,21 +36,21 @@ class Radio:
     """`events` collects what the central sees. `rate` limits notifications a second, if set."""
 
     def __init__(self) -> None:
-        self.events: list = []
+        self.events: list[Event] = []
         self.rate: int | None = None
         self._connection: int | None = None
         self._visits = 0
         self.reset()
 
     def reset(self) -> None:
-        self._handler: Callable[[int, tuple], None] | None = None
+        self._handler: Handler | None = None
         self._drop(True)
-        self.services: dict = {}
-        self.advertisement: tuple | None = None
-        self.queue: list = []  # on the board's heap, without limit
-        self.leaked: list = []  # what was queued at a disconnection is never freed
+        self.services: dict[str, dict[str, int]] = {}
+        self.advertisement: tuple[bytes, bytes] | None = None
+        self.queue: list[Event] = []  # on the board's heap, without limit
+        self.leaked_bytes = 0  # what was queued at a disconnection is never freed
         self._active = self._dropping = self._stalled = False
-        self._values: dict = {}
+        self._values: dict[int, Value] = {}
         self._mtu, self._preferred_mtu = _FIRST_MTU, _PREFERRED_MTU
         self._credit = 0
 
@@ -60,10 +65,10 @@ class Radio:
         self._need(self._active, _ENODEV)
         self._preferred_mtu = mtu or self._preferred_mtu
 
-    def irq(self, handler: "Callable[[int, tuple], None]") -> None:
+    def irq(self, handler: "Handler") -> None:
         self._handler = handler
 
-    def gatts_register_services(self, services: list) -> list:
+    def gatts_register_services(self, services: "list[Service]") -> list[tuple[int, ...]]:
         """What overflows the attribute table is silently out of a central's sight."""
         self._need(self._active, _ENODEV)
         self._values, self.services = {}, {}
@@ -167,7 +172,7 @@ class Radio:
         connection, self._connection = self._connection, None
         self._dropping = self._stalled = False
         if connection is not None:
-            self.leaked += self.queue
+            self.leaked_bytes += sum(_QUEUED_BYTES + len(event[2]) for event in self.queue)
             self.queue = []
             if tell:
                 self.events.append(("disconnect",))

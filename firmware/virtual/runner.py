@@ -5,6 +5,7 @@ import gc
 import sys
 
 from . import fake_machine, fake_rp2, fake_system
+from .cryptolib import Aes
 from .errors import Reset
 from .fake_system import HEAP_BYTES, ON_MICROPYTHON, Overlay
 from .meter import meter
@@ -23,6 +24,8 @@ def load_firmware() -> "Any":
     fakes = fake_system.modules()
     fakes["machine"], fakes["rp2"] = fake_machine, fake_rp2
     fakes["bluetooth"] = Overlay(None, BLE=lambda: World.current.radio, UUID=uuid_bytes)
+    if not ON_MICROPYTHON or sys.platform == "webassembly":  # other builds have the real one
+        fakes["cryptolib"] = Overlay(None, aes=Aes)
     real = {name: sys.modules[name] for name in fakes if name in sys.modules}
     sys.modules.update(fakes)
     if ON_MICROPYTHON:

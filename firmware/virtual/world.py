@@ -46,7 +46,7 @@ class World:
         self.playing = False
         self.pending: BaseException | None = None  # raised in the firmware when it next sleeps
         self.flash_steps_left: int | None = None  # before the power fails
-        self.heap_free = 0
+        self.heap_free = 190 * 1024  # expected of a Pico 2 W, unless the runtime can weigh it
         self.beeps = 0  # times that the buzzer has been switched on
         self.cold = True
         self._random = seed

@@ -15,5 +15,5 @@ def figures():
     with tempfile.TemporaryDirectory() as home, patch.dict(os.environ, SEATBEAT_HOME=home):
         rates = bytes_per_second(600)
     features, preview = rates[messages.FEATURES], rates[messages.PREVIEW]
-    yield Figure("Features on the wire, 70 beats/min", features, "B/s", "budget", 80, "1 or less")
+    yield Figure("Features over BLE, encrypted, 70 beats/min", features, "B/s", "budget", 100, "1 or less")
     yield Figure("Live traces on the wire", preview, "B/s", "raw samples", RAW_BYTES_PER_S)

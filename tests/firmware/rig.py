@@ -51,10 +51,10 @@ def waveforms(seconds, rate_hz=1000, **shapes):
 class OpenBoard(VirtualBoard):
     """Runs in this process, so its `world` and its firmware's `device` are in reach."""
 
-    def __init__(self, recording=None, settings=None, **hardware):
+    def __init__(self, recording=None, settings=None, key=None, **hardware):
         runtime = find_runtime("cpython")
         super().__init__(
-            recording or drive(), runtime, settings=settings, hardware=Hardware(**hardware)
+            recording or drive(), runtime, key=key, settings=settings, hardware=Hardware(**hardware)
         )
         self.runner = None
 

@@ -157,7 +157,7 @@ def test_a_stalled_link_queues_without_an_error_and_a_dead_handle_raises():
     board.radio.rate = 0
     assert [board.notified(b"x") for _ in range(500)] == [None] * 500
     board.radio.central("disconnect")
-    assert len(board.radio.leaked) == 500 and board.radio.advertisement is None
+    assert board.radio.leaked_bytes > 500 * 48 and board.radio.advertisement is None
     with pytest.raises(OSError, match="22"):
         board.notified(b"x")
 

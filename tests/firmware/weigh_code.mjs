@@ -18,7 +18,7 @@ import binascii, collections, gc, io, os, sys
 class Blank:
     def __getattr__(self, name):
         return None
-for name in ("bluetooth", "machine", "rp2", "time"):
+for name in ("bluetooth", "cryptolib", "machine", "rp2", "time"):
     sys.modules[name] = Blank()
 gc.collect()
 `);

@@ -38,6 +38,7 @@ def describe(device: DeviceName, options: LinkOptions | None = None) -> dict[str
         uptime_s = health.pop("time_us") / 1e6
         description = _once_checked(board, session, uptime_s)
         known = {"device": board.name, "id": session.board_id, "runtime": board.runtime}
+        known |= {"protocol": session.version, "encrypted": session.encrypted}
         return known | description | {"uptime_s": uptime_s} | health
 
 

@@ -137,6 +137,7 @@ def _settle_key(board: repl.Repl, board_id: str, renew: bool) -> bool:
     kept = None if renew else on_board or keys.load_key(board_id)
     key = kept or keys.make_key()
     keys.save_key(board_id, key)
+    keys.remember_that_it_encrypts(board_id)
     if key != on_board:
         board.write(KEY_FILE, key)
     return kept is None

@@ -19,7 +19,7 @@ HEART_RATE_SERVICE = "0000180d-0000-1000-8000-00805f9b34fb"
 HEART_RATE_MEASUREMENT = "00002a37-0000-1000-8000-00805f9b34fb"
 FIND_TIMEOUT_S = 12.0  # a board takes 10 s to drop a host that crashed, and then advertises
 FIND_AGAIN_S = 3.0  # a recording keeps trying, and heeds Ctrl-C between tries
-CONNECT_TIMEOUT_S = 20.0
+CONNECT_TIMEOUT_S = 30.0  # with finding its services; a board waits as long
 STEP_TIMEOUT_S = 10.0
 
 _NO_ADAPTER = "there is no Bluetooth adapter; plug one in, or use a USB cable"

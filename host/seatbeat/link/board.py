@@ -7,12 +7,14 @@ holds a cursor too, which tells the next recording where to go on if this one is
 import threading
 from typing import Any
 
+from seatbeat.analysis.alerts import Limits
 from seatbeat.errors import SeatbeatError
 from seatbeat.link.device import Device, LinkError
+from seatbeat.link.errands import Errands
 from seatbeat.link.listener import Status
 from seatbeat.link.log import Log
 from seatbeat.link.options import RecordOptions
-from seatbeat.link.payloads import BoardStatus, Features, Message, RawBlock, Trace
+from seatbeat.link.payloads import BoardStatus, Command, Features, Message, RawBlock, Trace
 from seatbeat.link.session import Session
 from seatbeat.link.timeline import Timeline, grid_after, grid_before
 from seatbeat.recording.signals import ChannelKind, Record
@@ -20,11 +22,16 @@ from seatbeat.store import WaveBlock
 from shared_dsp.clock import PS_PER_US
 from shared_dsp.records import OUTAGE
 from shared_dsp.wire import messages
+from shared_dsp.wire.frames import FIRST_VERSION
 
 HEARTBEAT_S = 1.0
 NO_FEATURES_S = 20.0  # connected is not streaming: a board makes a batch every second
 RAW_RATE_HZ = 1000.0
 RAW_KINDS: tuple[ChannelKind, ...] = ("ecg", "mic")
+OLD_FIRMWARE = (
+    "this board's firmware cannot name a ventricular arrhythmia, sound an alarm, keep an alert's "
+    "ECG or encrypt; run `seatbeat flash`"
+)
 
 
 class BoardReceiver:
@@ -35,6 +42,11 @@ class BoardReceiver:
             | (messages.WANT_PREVIEW if options.preview else 0)
             | (messages.WANT_RAW if options.raw else 0)
         )
+        self._limits = options.limits or Limits.from_dict(
+            log.store.person_setting(options.person, "limits")
+        )
+        self._errands = Errands(self._limits)
+        log.followers.append(self._errands.notice)
         self._board_id = ""
         self._description: dict[str, Any] = {}
         self._timeline = Timeline(0)
@@ -54,6 +66,9 @@ class BoardReceiver:
                 self._take(received)
                 log.store_acknowledgements()
                 now_s = device.clock()
+                if session.version > FIRST_VERSION:
+                    for command in self._errands.due(now_s, self._timeline.offset_us):
+                        session.send(*command)
                 if self._next_batch != before:
                     progress_s = now_s
                 elif now_s - progress_s > NO_FEATURES_S:
@@ -78,7 +93,7 @@ class BoardReceiver:
         self._board_id, self._description = session.board_id, session.description
         reason = ""
         if not log.recording:
-            self._begin(status)
+            self._begin(status, session)
         elif restarted:
             self._timeline.restart(status.time_us, log.now_us(), log.link_changed_us)
             self._next_batch, self._last_batch = 0, None
@@ -86,13 +101,27 @@ class BoardReceiver:
             reason = f"the board crashed: {crash}" if crash else "the board restarted"
         log.set_time(status.time_us + self._timeline.offset_us)
         log.set_link(True, reason)
+        self._pass_on_the_limit(session)
         if self._options.preview:
             from seatbeat.link.traces import Traces  # SciPy is slow to load
 
             self._traces = Traces(session.description["settings"]["mains_hz"])
 
-    def _begin(self, status: BoardStatus) -> None:
+    def _pass_on_the_limit(self, session: Session) -> None:
+        """Have the board's own alarm wait as long for a beat as the person's limits say."""
+        wanted_s = self._limits.no_pulse_s
+        if session.description["settings"].get("no_pulse_s", wanted_s) == wanted_s:
+            return
+        try:
+            session.request(messages.CONFIGURE, {"no_pulse_s": wanted_s})
+        except LinkError:
+            raise
+        except SeatbeatError as error:  # no reason to lose the drive
+            self._log.listener.note(f"the board's alarm keeps its own no_pulse_s: {error}")
+
+    def _begin(self, status: BoardStatus, session: Session) -> None:
         notes = {"board": self._board_id, "runtime": self._device.runtime} | self._description
+        notes |= {"protocol": session.version, "encrypted": session.encrypted}
         cursor = self._interrupted(status)
         if self._device.runtime:
             origin_us = 0  # so that recording time is the time of the file that it replays
@@ -105,6 +134,8 @@ class BoardReceiver:
         self._timeline = Timeline(origin_us)
         self._log.begin(status.time_us - origin_us, notes)
         self._commit([], [])
+        if session.version == FIRST_VERSION:
+            self._log.listener.note(OLD_FIRMWARE)
 
     def _interrupted(self, status: BoardStatus) -> dict[str, Any] | None:
         """The cursor of this person's unclosed recording, if the board still has all the rest."""
@@ -132,6 +163,8 @@ class BoardReceiver:
                     self._next_batch += 1
                 case BoardStatus():
                     self._take_status(message)
+                case Command():
+                    self._errands.done(message)
                 case RawBlock() if self._options.raw:
                     blocks += self._waveforms(message)
                 case Trace() if self._options.preview and message.time_us + offset_us >= 0:

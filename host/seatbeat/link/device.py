@@ -40,7 +40,7 @@ class Device:
         raise NotImplementedError
 
     def key(self, board_id: str) -> bytes:
-        """What to sign commands with."""
+        """What the session's keys are made from."""
         return USB_KEY
 
     def clock(self) -> float:

@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
 
 from seatbeat.errors import SeatbeatError
@@ -36,6 +37,16 @@ def save_key(board_id: str, key: bytes) -> None:
             file.write(key.hex() + "\n")
             file.flush()
             os.fsync(descriptor)
+
+
+def encrypts_path(board_id: str) -> Path:
+    """The empty file that says that this board is known to encrypt."""
+    return key_path(board_id).with_suffix(".encrypts")
+
+
+def remember_that_it_encrypts(board_id: str) -> None:
+    with suppress(OSError, SeatbeatError):  # the board's signed description says so each time too
+        encrypts_path(board_id).touch(0o600)
 
 
 def load_key(board_id: str) -> bytes | None:

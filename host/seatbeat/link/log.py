@@ -1,7 +1,7 @@
 """The stored recording that a board or a strap is writing to."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -13,7 +13,6 @@ from seatbeat.recording.signals import Record
 from seatbeat.store import Store, WaveBlock
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Contact, LinkChange
-from shared_dsp.wire.acknowledgement import Acknowledgement
 
 GRACE_S = 30.0  # how long past its length a recording waits for a lost link
 
@@ -32,7 +31,7 @@ class Log:
         self.store, self.listener = store, listener
         self._device, self._person = device, options.person
         self._acknowledger = acknowledger or Acknowledger()
-        self.acknowledged: list[Acknowledgement] = []  # stored, and not yet told to the board
+        self.followers: list[Callable[[list[Record]], None]] = [listener.records]  # of each commit
         self._limit_us = round(options.seconds * US_PER_S) if options.seconds else math.inf
         self.recording = 0  # until it begins
         self.link_up = True
@@ -82,16 +81,19 @@ class Log:
         contacts = (record[0] for record in records if isinstance(record, Contact))
         self._settled_us = max(contacts, default=self._settled_us)
         if kept:
-            self.listener.records(kept)
+            self._tell(kept)
 
     def store_acknowledgements(self) -> None:
         if records := self._acknowledger.take():
             self.store.append(self.recording, records)
-            self.acknowledged += records
-            self.listener.records(list(records))
+            self._tell(list(records))
 
     def refuse_acknowledgements(self) -> None:
         self._acknowledger.set_clock(None)
+
+    def _tell(self, records: list[Record]) -> None:
+        for follower in self.followers:
+            follower(records)
 
     def _latest_us(self) -> int:
         """A fast virtual board's records outrun the host's clock between two statuses."""

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,8 @@ from seatbeat.recording.signals import Floats, Record
 from shared_dsp.clock import US_PER_S
 from shared_dsp.records import Beat
 from shared_dsp.wire import messages
-from shared_dsp.wire.packing import KINDS, LATEST_BEATS, SAME_SECOND, unpack_fields
+from shared_dsp.wire.packing import KINDS, LATEST_BEATS, SAME_SECOND, STAMP_BYTES, unpack_fields
 
-STAMP_BYTES = 3
 COUNT_BYTES = 3
 CHANNELS = 2
 MAX_TRACE_PERIOD_US = 10_000
@@ -52,7 +51,14 @@ class RawBlock(NamedTuple):
     counts: NDArray[np.int32]  # a column each for the ECG and the microphone
 
 
-Message = BoardStatus | Features | Trace | RawBlock
+class Command(NamedTuple):
+    """A KEEP or a SILENCE. The board sends it back once it is done."""
+
+    kind: int
+    content: bytes
+
+
+Message = BoardStatus | Features | Trace | RawBlock | Command
 
 
 def read_status(payload: bytes) -> BoardStatus:
@@ -107,15 +113,21 @@ def read_raw(payload: bytes) -> RawBlock:
     return RawBlock(time_us, period_ps, shifted >> 8)
 
 
+def read_done(payload: bytes) -> Command:
+    (kind,), content = _split("<B", payload)
+    return Command(kind, content)
+
+
 READERS: dict[int, Callable[[bytes], Message]] = {
     messages.STATUS: read_status,
     messages.FEATURES: read_features,
     messages.PREVIEW: read_trace,
     messages.RAW: read_raw,
+    messages.DONE: read_done,
 }
 
 
-def _split(layout: str, payload: bytes) -> tuple[tuple, bytes]:
+def _split(layout: str, payload: bytes) -> tuple[tuple[Any, ...], bytes]:
     size = struct.calcsize(layout)
     if len(payload) < size:
         raise ValueError("the payload is cut short")

@@ -2,7 +2,9 @@
 
 from seatbeat.recording.signals import Record
 from shared_dsp.clock import US_PER_S
+from shared_dsp.mic.records import Seat
 from shared_dsp.records import AFTER_GAP, RESTART, Beat, Contact, Gap
+from shared_dsp.strips import Strip
 
 GRID_US = 3 * US_PER_S  # Angle records lie on it in board time, and must in recording time
 _MAX_GAP_MS = 2**32 - 1
@@ -33,7 +35,7 @@ class Timeline:
         for record in records:
             time_us = record[0] + self.offset_us
             # What is stamped with the end of a stretch lies before the start if that is 0.
-            if time_us < 0 or (time_us == 0 and not isinstance(record, Beat | Gap)):
+            if time_us < 0 or (time_us == 0 and not isinstance(record, Beat | Gap | Seat | Strip)):
                 continue
             record = type(record)(time_us, *record[1:])
             if isinstance(record, Beat | Contact | Gap):

@@ -1,4 +1,5 @@
 // node serve.mjs BUILD LIB: the virtual board's server on MicroPython's WebAssembly build.
+import { createCipheriv } from "node:crypto";
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -26,6 +27,14 @@ function copy(folder, target) {
   }
 }
 copy(lib, "/lib");
+
+// The build has no cryptolib, so firmware/virtual/cryptolib.py calls this, with bytes in hex.
+function encrypt(...hex) {
+  const [key, iv, data] = hex.map((digits) => Buffer.from(digits, "hex"));
+  const name = `aes-${8 * key.length}-${iv.length ? "cbc" : "ecb"}`;
+  return createCipheriv(name, key, iv).update(data).toString("hex");
+}
+python.registerJsModule("node_aes", { encrypt });
 
 python.runPython(`
 from seatbeat_firmware.virtual.server import Server

@@ -3,7 +3,6 @@
 import json
 import random
 import struct
-import zlib
 
 import pytest
 
@@ -16,10 +15,9 @@ from seatbeat.link.strap import read_intervals
 from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Contact, Gap
 from shared_dsp.wire import messages
-from shared_dsp.wire.auth import Signer
 from shared_dsp.wire.frames import FrameReader, encode
 from shared_dsp.wire.settings import DEFAULTS
-from tests.host.link.rig import KEY, Air, FromTheStart, micropython, started, stored
+from tests.host.link.rig import KEY, Air, FromTheStart, Sealer, hello, micropython, started, stored
 
 EVERYTHING = messages.WANT_FEATURES | messages.WANT_PREVIEW | messages.WANT_RAW
 SIXTY_HZ = json.dumps({"mains_hz": 60}).encode()
@@ -37,21 +35,17 @@ def heard(air):
     return frames
 
 
-def greet(air, key):
+def greet(air, key, version=2):
     air.connect()
-    air.write(encode(messages.HELLO, 0, bytes(16)))
-    air.step()
-    ((_, _, challenge),) = heard(air)
-    return Signer(key, challenge[:32])
-
-
-def signed(signer, kind, payload):
-    return encode(kind, 0, signer.sign(kind, payload))
+    air.write(hello(version))
+    sealed = Sealer(b"".join(air.step()), key)
+    air.heard.clear()
+    return sealed
 
 
 def test_a_silent_stranger_gets_nothing_and_is_dropped(board):
     air = Air(board).connect()
-    air.pause(4.5)
+    air.pause(29.5)
     assert air.connected
     air.pause(1)
     assert not air.connected
@@ -59,14 +53,25 @@ def test_a_silent_stranger_gets_nothing_and_is_dropped(board):
     assert describe(air)["settings"] == DEFAULTS
 
 
+def test_a_host_that_takes_25_s_to_find_the_services_is_served(board):
+    class Slow(Air):
+        def connect(self):
+            super().connect()
+            self.pause(25)
+            return self
+
+    assert len(stored(record(Slow(board), RecordOptions(seconds=5)), Contact)) == 5
+
+
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("key", [bytes(32), b""], ids=["another key", "the key of USB"])
-def test_a_wrong_key_gets_no_data_and_changes_nothing(board, key):
+def test_a_wrong_key_gets_no_data_and_changes_nothing(board, key, version):
     air = Air(board)
-    signer = greet(air, key)
+    sealed = greet(air, key, version)
     while air.connected:
-        assert air.clock() < 6
-        air.write(signed(signer, messages.ACK, struct.pack(messages.ACK_LAYOUT, 9, 0, EVERYTHING)))
-        air.write(signed(signer, messages.CONFIGURE, SIXTY_HZ))
+        assert air.clock() < 11
+        air.write(sealed(messages.ACK, struct.pack(messages.ACK_LAYOUT, 9, 0, EVERYTHING)))
+        air.write(sealed(messages.CONFIGURE, SIXTY_HZ))
         air.step()
     assert heard(air) == []
     air.step()
@@ -93,22 +98,24 @@ def test_a_board_without_a_key_lets_nobody_in():
 def test_greeting_again_and_again_does_not_keep_a_stranger_in(board):
     air = Air(board).connect()
     while air.connected:
-        assert air.clock() < 6
-        air.write(encode(messages.HELLO, 0, bytes(16)) * 5)
+        assert air.clock() < 11
+        air.write(hello() * 5)
         air.step()
     assert len(heard(air)) <= 8
 
 
-def test_replayed_and_altered_commands_fail(board):
+@pytest.mark.parametrize("version", [1, 2])
+def test_replayed_and_altered_commands_fail(board, version):
     air = Air(board)
-    signer = greet(air, KEY)
-    command = signer.sign(messages.CONFIGURE, b'{"mains_hz": 50}')
-    air.write(encode(messages.CONFIGURE, 0, command.replace(b"50", b"60")))
-    air.write(encode(messages.SELF_TEST, 0, command))
+    command = greet(air, KEY, version).guard.seal(messages.CONFIGURE, 0, b'{"mains_hz": 50}')
+    sixty = command[:17] + bytes([command[17] ^ ord("5") ^ ord("6")]) + command[18:]
+    air.write(encode(messages.CONFIGURE, 0, sixty, version))
+    air.write(encode(messages.SELF_TEST, 0, command, version))
+    air.write(encode(messages.CONFIGURE, 0, command, 3 - version))
     air.step()
     assert heard(air) == []
     for replies in (1, 0):
-        air.write(encode(messages.CONFIGURE, 0, command))
+        air.write(encode(messages.CONFIGURE, 0, command, version))
         air.step()
         assert len(heard(air)) == replies
 
@@ -118,7 +125,7 @@ def test_replayed_and_altered_commands_fail(board):
     for data in list(air.said):
         air.write(data)
     air.step()
-    assert [kind for kind, _, _ in heard(air)] == [messages.CHALLENGE]
+    assert [frame.kind for frame in heard(air)] == [messages.CHALLENGE]
 
 
 def test_the_board_checks_ranges_itself(board):
@@ -137,22 +144,25 @@ def test_a_crashed_host_that_stays_connected_is_dropped(board):
     assert board.advertisement
 
 
-def test_a_frame_of_another_version_is_answered_in_ours(board):
-    body = bytes((2 << 5 | messages.HELLO, 0, 0))
-    output = board.step(50, b"\x7e" + body + struct.pack("<I", zlib.crc32(body)) + b"\x7e")
-    assert [kind for kind, _, _ in FrameReader().feed(output.usb)] == [messages.CHALLENGE]
+@pytest.mark.parametrize("greeting", [hello(3), encode(messages.HELLO, 0, b"", 3)])
+def test_a_host_of_a_later_version_is_answered_in_ours(board, greeting):
+    (frame,) = FrameReader().feed(board.step(50, greeting).usb)
+    assert (frame.kind, frame.version) == (messages.CHALLENGE, 2)
 
 
 def test_fuzzed_input_never_upsets_the_board():
     chance = random.Random(4)
 
-    def nonsense(signer):
+    def nonsense(sealed):
         kind = chance.choice(
             [k for k in range(32) if k not in (messages.HELLO, messages.SELF_TEST)]
         )
         payload = bytes(chance.choices(b'{}[]":,-e019 \\\xff\0name', k=chance.randrange(12)))
         kind = chance.choice((kind, messages.ACK, messages.CONFIGURE))
-        frame = signed(signer, kind, payload)
+        if chance.random() < 0.1:
+            kind, size = chance.choice(((messages.KEEP, 16), (messages.SILENCE, 14)))
+            payload = chance.randbytes(size)
+        frame = sealed(kind, payload)
         cut = chance.randrange(len(frame))
         return chance.choice(
             (frame, frame, frame[:cut], encode(kind, 0, payload), chance.randbytes(90))
@@ -161,9 +171,9 @@ def test_fuzzed_input_never_upsets_the_board():
     with started(driver(70), micropython()) as board:
         air = FromTheStart(board)
         for _ in range(25):
-            signer = greet(air, KEY)
+            sealed = greet(air, KEY, chance.choice((1, 2)))
             for _ in range(8):
-                air.write(b"".join(nonsense(signer) for _ in range(6)))
+                air.write(b"".join(nonsense(sealed) for _ in range(6)))
                 air.step()
                 board.step(50, chance.randbytes(300).replace(b"\x03", b"\x7e"))
             air.close()
@@ -188,7 +198,7 @@ def test_the_heart_rate_service_is_off_until_asked_for(board):
 
 
 def test_anyone_may_read_the_heart_rate_service_and_nothing_else():
-    drive = driver(60)
+    drive = driver(80)
     with started(drive, settings={"heart_rate_service": True}) as board:
         subscribe = [
             ("subscribe", u, True) for u in (HEART_RATE_MEASUREMENT, messages.TO_HOST_UUID)
@@ -198,7 +208,7 @@ def test_anyone_may_read_the_heart_rate_service_and_nothing_else():
 
         # The next central has not subscribed, though BTstack keeps the flag.
         board.step(ble=[("disconnect",)])
-        assert board.step(6000, ble=[("connect",)]).ble == [("disconnect",)]
+        assert board.step(31_000, ble=[("connect",)]).ble == [("disconnect",)]
     intervals_s = [ticks / 1024 for event in events for ticks in read_intervals(event[2])]
     true_s = drive.truth.beat_s[1:] - drive.truth.beat_s[:-1]
     assert len(intervals_s) > 35
@@ -211,18 +221,14 @@ def test_anyone_may_read_the_heart_rate_service_and_nothing_else():
 
 def test_a_second_host_cannot_take_half_of_the_features(board):
     def second_host():
-        ((_, _, challenge),) = usb(encode(messages.HELLO, 0, bytes(16)))
-        signer = Signer(b"", challenge[:32])
+        sealed = Sealer(board.step(50, hello()).usb, b"")
         ack = struct.pack(messages.ACK_LAYOUT, 10**6, 0, EVERYTHING)
-        answers.extend(usb(signed(signer, messages.ACK, ack)))
-
-    def usb(data):
-        return FrameReader().feed(board.step(50, data).usb)
+        answers.extend(FrameReader().feed(board.step(50, sealed(messages.ACK, ack)).usb))
 
     answers = []
     air = FromTheStart(board, script={10: second_host})
     recording = record(air, RecordOptions(seconds=20))
-    ((kind, _, status),) = answers
+    ((kind, _, status, _),) = answers
     assert kind == messages.STATUS
     assert struct.unpack(messages.STATUS_LAYOUT, status)[3] == messages.BUSY
     assert len(stored(recording, Contact)) == 20

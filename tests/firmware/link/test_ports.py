@@ -64,11 +64,20 @@ def test_advertising_is_tried_until_it_starts(world, monkeypatch):
     assert world.radio.advertisement
 
 
+def test_an_idle_poll_does_not_read_the_radio(world, monkeypatch):
+    port = BlePort("name", False)
+    world.radio.central("connect")
+    world.radio.central("write", messages.TO_BOARD_UUID, b"text")
+    assert port.read() == b"text"
+    monkeypatch.setattr(world.radio, "gatts_read", failing(12))
+    assert port.read() == b""
+
+
 def test_usb_works_when_the_radio_does_not_start(world, monkeypatch):
     monkeypatch.setattr(world.radio, "active", failing(110))
     device = SimpleNamespace(settings=DEFAULTS, describe=dict)
-    links = Links(device, (memoryview(bytearray(512)),), None)
+    links = Links(device, (memoryview(bytearray(512)),) * 2, None)
     world.usb.receive(encode(messages.HELLO, 0, bytes(16)))
     links.poll(0)
-    assert [kind for kind, _, _ in FrameReader().feed(world.usb.take())] == [messages.CHALLENGE]
+    assert [frame.kind for frame in FrameReader().feed(world.usb.take())] == [messages.CHALLENGE]
     assert b'"radio": false' in links.answer(messages.DESCRIBE, b"")

@@ -10,11 +10,22 @@ from seatbeat.link import RecordOptions
 from seatbeat.link.session import Session
 from seatbeat.store import Store
 from seatbeat.virtual.synthetic import driver
-from shared_dsp.records import Contact, LinkChange
+from shared_dsp.records import RESTART, Contact, Gap, LinkChange
 from shared_dsp.wire import messages
-from shared_dsp.wire.auth import USB_KEY, Signer
-from shared_dsp.wire.frames import FrameReader, encode
-from tests.host.link.rig import Air, FromTheStart, Notes, features, micropython, started, stored
+from shared_dsp.wire.auth import USB_KEY
+from tests.firmware.rig import OpenBoard, drive
+from tests.host.link.rig import (
+    KEY,
+    Air,
+    FromTheStart,
+    Notes,
+    Sealer,
+    features,
+    hello,
+    micropython,
+    started,
+    stored,
+)
 from tests.host.link.traffic import bytes_per_second
 
 EVERYTHING = messages.WANT_FEATURES | messages.WANT_PREVIEW | messages.WANT_RAW
@@ -26,9 +37,9 @@ def raw_channel(recording, kind):
     return channel.read(0, channel.length)
 
 
-def test_features_fit_80_bytes_a_second_with_every_channel_on():
+def test_features_fit_100_bytes_a_second_with_every_channel_on():
     rates = bytes_per_second(120)
-    assert 40 < rates[messages.FEATURES] <= 80
+    assert 40 < rates[messages.FEATURES] <= 100
     assert 300 < rates[messages.PREVIEW] <= 700
 
 
@@ -87,19 +98,43 @@ def test_a_stalled_radio_cannot_fill_the_heap():
             air.step()
         board.set_radio_rate(None)
         queued = sum(map(len, air.step()))
-    assert 2000 < queued < 6000
+    assert 2000 < queued < 6500
+
+
+def lose_abruptly(air):
+    """The host is out of reach at once, and the link's supervision notices 5 s later."""
+    air.board.set_radio_rate(0)
+    air.board.step(5000)
+    air.close()
+    air.board.set_radio_rate(None)
+
+
+def test_an_abrupt_loss_leaks_little():
+    with OpenBoard(driver(60), key=KEY) as board:
+        air = FromTheStart(board, script={8: lambda: lose_abruptly(air)})
+        record(air, RecordOptions(seconds=20, preview=True))
+        assert 0 < board.world.radio.leaked_bytes < 2000
+
+
+@pytest.mark.slow
+def test_a_board_restarts_before_leaks_exhaust_its_heap_and_loses_no_record():
+    with OpenBoard(drive(200), key=KEY) as board:
+        board.world.heap_free = 58 * 1024
+        air = FromTheStart(board)
+        air.script = {time_s: lambda: lose_abruptly(air) for time_s in range(5, 50, 8)}
+        recording = record(air, RecordOptions(seconds=90, raw=True))
+        assert (board.runner.boots, board.world.radio.leaked_bytes) == (2, 0)
+    (gap,) = stored(recording, Gap)
+    assert gap.cause == RESTART and gap.length_ms < 6000
 
 
 def test_a_usb_host_that_stops_reading_costs_no_sample():
     with started(driver(60)) as board:
-        ((_, _, challenge),) = FrameReader().feed(
-            board.step(50, encode(messages.HELLO, 0, bytes(16))).usb
-        )
-        signer = Signer(USB_KEY, challenge[:32])
+        sealed = Sealer(board.step(50, hello()).usb, USB_KEY)
         board.set_usb_reading(False)
         for _ in range(40):
-            ack = signer.sign(messages.ACK, struct.pack(messages.ACK_LAYOUT, 0, 0, EVERYTHING))
-            board.step(500, encode(messages.ACK, 0, ack))
+            ack = sealed(messages.ACK, struct.pack(messages.ACK_LAYOUT, 0, 0, EVERYTHING))
+            board.step(500, ack)
         board.step(11_000)
         notes = Notes()
         recording = record(FromTheStart(board), listener=notes)

@@ -4,11 +4,14 @@ import time
 from contextlib import contextmanager
 
 from seatbeat.link import Listener
+from seatbeat.link.ccm import Ccm
 from seatbeat.link.device import Device, LinkError
 from seatbeat.store import Store
 from seatbeat.virtual import Hardware, VirtualBoard, find_runtime
 from shared_dsp.records import LinkChange
 from shared_dsp.wire import messages
+from shared_dsp.wire.auth import guard_for
+from shared_dsp.wire.frames import FIRST_VERSION, VERSION, FrameReader, encode
 from tests.support import need
 
 KEY = bytes(range(32))
@@ -104,9 +107,26 @@ class FromTheStart(Air):
     runtime = "test"
 
 
+def hello(version=VERSION):
+    return encode(messages.HELLO, version, bytes(16), FIRST_VERSION)
+
+
+class Sealer:
+    """Makes a host's frames by hand, from the board's answer to `hello`."""
+
+    def __init__(self, answer, key):
+        (challenge,) = FrameReader().feed(answer)
+        self.version = challenge.version
+        self.guard = guard_for(self.version, Ccm, key, challenge.payload[:32], on_board=False)
+
+    def __call__(self, kind, content=b""):
+        return encode(kind, 0, self.guard.seal(kind, 0, content), self.version)
+
+
 class Notes(Listener):
     def __init__(self):
         self.start, self.told, self.statuses, self.previews, self.links = None, [], [], [], []
+        self.notes = []
 
     def started(self, started):
         self.start = started
@@ -122,6 +142,9 @@ class Notes(Listener):
 
     def link(self, up, reason):
         self.links.append((up, reason))
+
+    def note(self, text):
+        self.notes.append(text)
 
 
 def wait_for(condition, timeout_s=120):

@@ -17,6 +17,7 @@ from seatbeat.store import Store
 from seatbeat.virtual.bridges.pacing import PacedBoard
 from seatbeat.virtual.bridges.terminal import serve_terminal
 from seatbeat.virtual.synthetic import driver
+from shared_dsp.mic.records import Sound
 from shared_dsp.records import AFTER_GAP, OUTAGE, RESTART, Angle, Beat, Contact, Gap, LinkChange
 from tests.host.link.rig import Air, FromTheStart, Notes, features, started, stored, wait_for
 from tests.support import SEATBEAT
@@ -94,6 +95,9 @@ def test_the_board_keeps_ten_minutes_with_every_channel_on():
         air.script = {15: air.leave, 615: air.come_back}
         recording = record(air)
     assert stored(recording, Gap) == []
+    assert (
+        min(sound.time_us for sound in stored(recording, Sound) if sound.time_us > 15 * S) < 17 * S
+    )
     assert [c.time_us for c in stored(recording, Contact)] == list(range(S, 641 * S, S))
     assert {type(r).__name__ for r in stored(recording)} >= {"Sound", "Apex", "Pulse", "Angle"}
     down, up = stored(recording, LinkChange)
@@ -101,9 +105,9 @@ def test_the_board_keeps_ten_minutes_with_every_channel_on():
 
 
 def test_a_longer_outage_is_one_marked_gap():
-    with started(driver(800, heart_rate_bpm=130)) as board:
+    with started(ecg_only(1300, heart_rate_bpm=180)) as board:
         air = FromTheStart(board, step_ms=1000)
-        air.script = {15: air.leave, 780: air.come_back}
+        air.script = {15: air.leave, 1280: air.come_back}
         recording = record(air)
     (gap,) = stored(recording, Gap)
     before, after = next(
@@ -113,7 +117,7 @@ def test_a_longer_outage_is_one_marked_gap():
     assert after.flags & AFTER_GAP
     assert gap.length_ms > 60_000
     assert abs(after.time_us - before.time_us - gap.length_ms * 1000) < 3 * S
-    assert stored(recording, Contact)[-1].time_us == 800 * S
+    assert stored(recording, Contact)[-1].time_us == 1300 * S
 
 
 @pytest.mark.parametrize("fault", ["restart", "crash"])

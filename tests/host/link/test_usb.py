@@ -2,8 +2,6 @@
 
 import errno
 import os
-import struct
-import zlib
 from types import SimpleNamespace
 
 import pytest
@@ -18,6 +16,8 @@ from seatbeat.virtual.bridges.pacing import PacedBoard
 from seatbeat.virtual.bridges.terminal import serve_terminal
 from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Contact
+from shared_dsp.wire import messages
+from shared_dsp.wire.frames import encode
 from tests.host.link.rig import BOARD_ID, started, stored
 
 
@@ -113,9 +113,8 @@ def test_micropythons_prompt_is_not_taken_for_a_board():
         describe(Parrot(lambda data: data + b"\r\n>>> "))
 
 
-@pytest.mark.parametrize(("version", "mend"), [(2, "upgrade seatbeat"), (0, "seatbeat flash")])
+@pytest.mark.parametrize(("version", "mend"), [(3, "upgrade seatbeat"), (0, "seatbeat flash")])
 def test_another_protocol_version_is_refused(version, mend):
-    body = bytes((version << 5 | 16, 0, 0))
-    frame = b"\x7e" + body + struct.pack("<I", zlib.crc32(body)) + b"\x7e"
+    frame = encode(messages.CHALLENGE, 0, b"", version)
     with pytest.raises(SeatbeatError, match=f"speaks protocol {version} .*{mend}"):
         describe(Parrot(lambda _: frame))

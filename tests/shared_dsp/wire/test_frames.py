@@ -9,7 +9,8 @@ from shared_dsp.wire.frames import FRAMING_BYTES, FrameReader, encode
 from tests.micropython import run_micropython
 
 awkward = st.lists(st.sampled_from(b"\x7e\x7d\x03\x5e\x5d\x23\x00a")).map(bytes)
-frames = st.tuples(st.integers(0, 31), st.integers(0, 0xFFFF), st.binary(max_size=300) | awkward)
+payloads = st.binary(max_size=300) | awkward
+frames = st.tuples(st.integers(0, 31), st.integers(0, 0xFFFF), payloads, st.integers(0, 7))
 
 
 def read_in_pieces(stream, size):
@@ -20,7 +21,8 @@ def read_in_pieces(stream, size):
 def test_a_frame_has_the_documented_bytes():
     body = b"\x33\x01\x02" + b"\x7e\x03a"
     crc = struct.pack("<I", zlib.crc32(body))
-    assert encode(19, 0x0201, b"\x7e\x03a") == b"\x7e\x33\x01\x02\x7d\x5e\x7d\x23a" + crc + b"\x7e"
+    frame = encode(19, 0x0201, b"\x7e\x03a", 1)
+    assert frame == b"\x7e\x33\x01\x02\x7d\x5e\x7d\x23a" + crc + b"\x7e"
     assert len(encode(1, 0, b"abc")) == 3 + FRAMING_BYTES
 
 
@@ -41,7 +43,7 @@ def test_garbage_between_frames_costs_no_frame(pairs):
 
 
 def test_any_flipped_bit_costs_that_frame_alone():
-    before, victim, after = (19, 1, b"first"), (19, 2, bytes(range(128))), (19, 3, b"last")
+    before, victim, after = (19, 1, b"first", 2), (19, 2, bytes(range(128)), 2), (19, 3, b"last", 2)
     for bit in range(8 * len(encode(*victim))):
         damaged = bytearray(encode(*victim))
         damaged[bit // 8] ^= 1 << bit % 8
@@ -56,19 +58,12 @@ def test_an_endless_frame_takes_bounded_memory():
     for _ in range(1000):
         assert reader.feed(b"x" * 1000) == []
     assert len(reader._rest) < 250
-    assert reader.feed(encode(1, 2, b"ok")) == [(1, 2, b"ok")]
+    assert reader.feed(encode(1, 2, b"ok")) == [(1, 2, b"ok", 2)]
 
 
 def test_the_longest_payload_passes_even_if_all_escaped():
     payload = b"\x7e" * 2048
-    assert read_in_pieces(encode(21, 0, payload), 244) == [(21, 0, payload)]
-
-
-def test_another_version_is_left_out_and_named():
-    body = bytes((2 << 5 | 16, 0, 0))
-    reader = FrameReader()
-    assert reader.feed(b"\x7e" + body + struct.pack("<I", zlib.crc32(body)) + b"\x7e") == []
-    assert reader.foreign_version == 2
+    assert read_in_pieces(encode(21, 0, payload), 244) == [(21, 0, payload, 2)]
 
 
 def mangled(chance, frame):
@@ -81,7 +76,9 @@ def mangled(chance, frame):
 
 def test_micropython_reads_a_fuzzed_stream_as_the_host_does():
     chance = random.Random(1)
-    sent = [(chance.randrange(32), n, chance.randbytes(chance.randrange(80))) for n in range(1500)]
+    sent = [
+        (chance.randrange(32), n, chance.randbytes(chance.randrange(80)), 2) for n in range(1500)
+    ]
     stream = b"".join(
         chance.choice((encode(*frame), mangled(chance, encode(*frame)), chance.randbytes(700)))
         for frame in sent

@@ -7,14 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from typing import Any
 
 from seatbeat.link.options import LinkOptions
 from seatbeat.virtual import VirtualBoard
 from shared_dsp.clock import US_PER_S
 from shared_dsp.wire import messages
-from shared_dsp.wire.frames import FrameReader
+from shared_dsp.wire.frames import FIRST_VERSION, FrameReader
 
-Event = tuple  # of BLE, as the virtual board takes and gives them
+Event = tuple[Any, ...]  # of BLE, as the virtual board takes and gives them
 
 # The four steps of the greeting are over before the first block, so no raw sample is missed.
 GREETING_S = 0.25
@@ -22,7 +23,9 @@ ONE_PASS_MS = 1
 BLOCK_STEP_MS = 250
 FAST_STEP_MS = 1000
 GREETING_PATIENCE_S = 5.0
-_ECHO_AT = struct.calcsize("<II")  # in an ACK: after the signature's count and the batch
+_ECHO_AT = struct.calcsize(
+    "<II"
+)  # in an ACK of version 1: after the signature's count and the batch
 
 
 class PacedBoard:
@@ -68,12 +71,13 @@ class Turns:
         self.boards_turn = False
 
     def board_sent(self, data: bytes) -> None:
-        for _, sequence, _ in self._from_board.feed(data):
-            self._last_sent, self.boards_turn = sequence, False
+        for frame in self._from_board.feed(data):
+            self._last_sent, self.boards_turn = frame.sequence, False
 
     def host_sent(self, data: bytes) -> None:
-        for kind, _, payload in self._from_host.feed(data):
-            echo = int.from_bytes(payload[_ECHO_AT : _ECHO_AT + 2], "little")
+        for kind, echo, payload, version in self._from_host.feed(data):
+            if version == FIRST_VERSION:
+                echo = int.from_bytes(payload[_ECHO_AT : _ECHO_AT + 2], "little")
             self.boards_turn |= kind != messages.ACK or echo == self._last_sent
 
 

@@ -27,6 +27,7 @@ def test_a_real_ecg_through_micropython_and_each_link(data, via):
     (line,) = run_json("record", f"virtual:{header}", "--via", via, "--runtime", "micropython")
     found_s = np.array([beat.time_us for beat in stored(line["recording"], Beat)]) / 1e6
     assert score(read_labels(header).beats_s, found_s).f1 >= 99.5
+    assert line["encrypted"] == (via == "ble")
     assert line["runtime"].startswith("MicroPython")
     assert (line["beats"], line["gaps"], line["synthetic"]) == (len(found_s), 0, False)
 
@@ -67,6 +68,7 @@ def test_board_shows_tests_and_sets():
     virtual = ("board", "virtual", "--runtime", "cpython")
     (shown,) = run_json(*virtual)
     assert (shown["chip"], shown["fault"], shown["battery_percent"]) == ("ADS1292R", None, 75)
+    assert (shown["protocol"], shown["encrypted"]) == (2, False)
     (tested,) = run_json(*virtual, "--self-test")
     assert tested["passed"] and len(tested["checks"]) >= 4
     changes = ("Mains-Hz=60", "name=007", "microphone=off", "bf_curve=0,0,12.5", "mic_polarity=-1")
@@ -120,6 +122,7 @@ def test_a_chip_that_comes_off_is_noticed_though_the_link_is_fine():
         (lambda: RecordOptions(person="Zo\udceb"), "--person must be"),
         (lambda: change_settings("virtual", {"gain": 2}), "no setting 'gain'; choose name,"),
         (lambda: change_settings("virtual", {"mains_hz": 55}), "give 50 or 60"),
+        (lambda: change_settings("virtual", {"no_pulse_s": 1}), "give 3 to 60 seconds"),
         (lambda: change_settings("virtual", {"bf_curve": [1, 1, 1]}), "within 5 to 30 Hz"),
     ],
 )
@@ -136,4 +139,5 @@ def test_a_replayed_file_takes_the_flags_for_files(tmp_path):
     np.savetxt(tmp_path / "bare.txt", driver(12).channel("ecg").read(0, 12_000)[::4])
     replay = "record", f"virtual:{tmp_path / 'bare.txt'}", "--runtime", "cpython"
     assert "--rate" in refusal(*replay)
-    assert run_json(*replay, "--rate", 250)[-1]["beats"] in (13, 14)
+    (line,) = run_json(*replay, "--rate", 250)
+    assert line["beats"] in (13, 14) and "250" in line["read_as"]
