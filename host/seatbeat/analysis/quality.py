@@ -21,7 +21,7 @@ def artefact_share(beats: Beats) -> float:
 def problem(span: Span) -> str | None:
     """Why nothing should be concluded from this span, or None."""
     beats, duration_s = span.beats, span.end_s - span.start_s
-    if span.holds_arrest:
+    if span.arrests:
         return "the heart stopped, or had a ventricular arrhythmia"
     if not np.count_nonzero(beats.linked):
         return "no heartbeats were found"

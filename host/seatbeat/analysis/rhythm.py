@@ -16,7 +16,7 @@ def rhythm(span: Span, parts: Parts) -> Rhythm:
     """What most of the span's half-minutes show. A tie goes to the less regular."""
     found = parts.each(_rhythm_of_part, span)
     judged = len(found) - found.count("unknown")
-    if judged < LEAST_JUDGED * len(found) or span.holds_arrest:
+    if judged < LEAST_JUDGED * len(found) or span.arrests:
         return "unknown"
     irregular = found.count("irregular")
     if 2 * irregular >= judged:

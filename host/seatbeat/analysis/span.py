@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import itemgetter
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,20 +26,27 @@ from shared_dsp.records import (
     Beat,
     Contact,
 )
-from shared_dsp.urgent.records import STILL, SUSPECT, VENTRICULAR, Verdict
+from shared_dsp.urgent.records import STILL, VENTRICULAR, Verdict
 
-# A ventricular rhythm's waves pass for beats from this long before a Verdict on it, to this after.
-CHAOS_BEFORE_US, CHAOS_AFTER_US = 3_000_000, 1_000_000
+ARREST_MARGIN_US = 2_000_000  # a ventricular rhythm's waves pass for beats this far to either side
+VERDICT_LAG_US = 7_000_000  # how long after its start an arrest is known, as a rule
 LEAST_STILL_S = 5  # a shorter silence is only a pause
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.int64]  # one record a row, its fields in order
 
 
+class Arrest(NamedTuple):
+    """A stretch in which the heart stood still, or had a ventricular arrhythmia."""
+
+    start_us: int
+    end_us: int
+
+
 class Beats:
     """Beats as arrays. Interval `i` is the one that ends at beat `i`."""
 
-    def __init__(self, rows: Rows, verdicts: Sequence[Verdict] = ()) -> None:
+    def __init__(self, rows: Rows, arrests: Sequence[Arrest] = ()) -> None:
         self.time_us, self.source, flags, self.quality = rows.T
         self.time_s: Floats = self.time_us / US_PER_S
         self.premature: Mask = (flags & PREMATURE) != 0
@@ -49,10 +56,11 @@ class Beats:
         self.rr_s: Floats = np.empty(len(rows))  # NaN where not linked
         np.divide(self.time_us[1:] - self.time_us[:-1], US_PER_S, out=self.rr_s[1:])
         self.rr_s[~self.linked] = np.nan
-        # True intervals, but no pause or ventricular rhythm: those would swamp every spread.
+        # True intervals, but no pause and none in an arrest: those would swamp every spread.
         self.unbroken: Mask = self.rr_s <= LONGEST_RR_US / US_PER_S
-        if verdicts:
-            self.unbroken &= ~_at_either_end(_in_chaos(self.time_us, verdicts))
+        for arrest in arrests:
+            first, last = self.time_us.searchsorted(arrest)
+            self.unbroken[first : last + 1] = False
         self.normal: Mask = self.unbroken & ~_at_either_end(self.premature)
         # Timed by what the heartbeat causes, a vibration or a pulse, and so less exactly.
         self.indirect: Mask = _at_either_end((self.source == FROM_MIC) | (self.source == FROM_PPG))
@@ -73,11 +81,17 @@ def _at_either_end(beats: Mask) -> Mask:
     return intervals
 
 
-def _in_chaos(times_us: Rows, verdicts: Sequence[Verdict]) -> Mask:
-    chaos_us = np.array([v.time_us for v in verdicts if v.finding in (SUSPECT, VENTRICULAR)])
-    first = chaos_us.searchsorted(times_us - CHAOS_AFTER_US)
-    near: Mask = chaos_us.searchsorted(times_us + CHAOS_BEFORE_US) > first
-    return near
+def _arrests(verdicts: list[Verdict], end_us: int) -> list[Arrest]:
+    """Those that the verdicts tell of, and that start before `end_us`."""
+    arrests: list[Arrest] = []
+    for time_us, finding, lasted_s, *_ in verdicts:
+        start_us = time_us - lasted_s * US_PER_S - ARREST_MARGIN_US
+        urgent = finding == VENTRICULAR or (finding == STILL and lasted_s >= LEAST_STILL_S)
+        if urgent and start_us < end_us:
+            if arrests and start_us <= arrests[-1].end_us:
+                start_us = arrests.pop().start_us
+            arrests.append(Arrest(start_us, time_us + ARREST_MARGIN_US))
+    return arrests
 
 
 @dataclass(frozen=True)
@@ -94,15 +108,7 @@ class Span:
     pulses: list[Pulse]
     breaths: list[Breath]
     heights: Rows
-    verdicts: list[Verdict]  # those that bear on its beats
-
-    @property
-    def holds_arrest(self) -> bool:
-        return any(
-            each.finding == VENTRICULAR
-            or (each.finding == STILL and each.lasted_s >= LEAST_STILL_S)
-            for each in self.verdicts
-        )
+    arrests: list[Arrest]
 
 
 class History:
@@ -145,11 +151,12 @@ class History:
         """The span from `start_s` to `end_s`, or to as far as is settled."""
         end_s = self.settled_s if end_s is None else end_s
         start_us, end_us = round(start_s * US_PER_S), round(end_s * US_PER_S)
-        verdicts = self._cut_list(Verdict, start_us - CHAOS_AFTER_US, end_us + CHAOS_BEFORE_US)
+        verdicts = self._cut_list(Verdict, start_us - ARREST_MARGIN_US, end_us + VERDICT_LAG_US)
+        arrests = _arrests(verdicts, end_us)
         return Span(
             start_s,
             end_s,
-            Beats(self._cut_rows(Beat, start_us, end_us), verdicts),
+            Beats(self._cut_rows(Beat, start_us, end_us), arrests),
             self._cut_rows(Angle, start_us + 1, end_us + 1),
             self._cut_rows(Contact, start_us + 1, end_us + 1),
             self._cut_list(Sound, start_us, end_us),
@@ -157,7 +164,7 @@ class History:
             self._cut_list(Pulse, start_us, end_us),
             self._cut_list(Breath, start_us + 1, end_us + 1),
             self._cut_rows(Height, start_us, end_us),
-            verdicts,
+            arrests,
         )
 
     def forget(self, before_s: float) -> None:

@@ -46,7 +46,7 @@ def _draw_rate(analysis: Analysis, beats: Beats, axes: Axes) -> None:
         (direct & ~beats.normal, page.ORANGE, "around a premature beat"),
         (indirect & ~by_pulse, page.GREEN, "microphone"),
         (indirect & by_pulse, page.GREEN, "pulse wave"),
-        (beats.linked & ~beats.unbroken, page.GREY, "pause, or ventricular"),
+        (beats.linked & ~beats.unbroken, page.GREY, "pause or arrest"),
         (beats.artefact, page.PURPLE, "artefact"),
     ):
         if chosen.any():

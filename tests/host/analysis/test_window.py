@@ -122,9 +122,9 @@ def test_most_cinc2014_records_yield_gradients(data):
 def test_the_waves_of_an_arrest_are_no_intervals_and_its_window_is_refused():
     calm, waves = wandering_rr_s(170), np.random.default_rng(0).uniform(0.7, 1.6, 10)
     beats_s = np.cumsum([0, *calm, *waves, *wandering_rr_s(200)])
-    seconds = range(round(calm.sum()) + 2, round(calm.sum() + waves.sum()) + 1)
+    seconds = range(round(calm.sum()) + 5, round(calm.sum() + waves.sum()) + 1)
     records = [Beat(round(s * 1e6), FROM_ECG, 0, 100) for s in beats_s]
-    records += [Verdict(s * 1_000_000, VENTRICULAR, 1, 300, 0) for s in seconds]
+    records += [Verdict(s * 1_000_000, VENTRICULAR, s - seconds[0] + 4, 300, 0) for s in seconds]
     window = measure(History.of([records]).span(0, 360))
     assert window.rmssd_ms == pytest.approx(measure(span_of(calm)).rmssd_ms, rel=0.1)
     assert (window.rhythm, window.gt_ltm) == ("unknown", None)
