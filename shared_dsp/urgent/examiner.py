@@ -1,11 +1,14 @@
-"""Weighs what the ECG and the witnesses show, second by second, and gives the verdicts."""
+"""Weighs what the ECG and the witnesses show, second by second, and gives the verdicts.
+
+A height is a second's steepest slope, and the level is the height of this person's clear beats.
+"""
 
 from ..arrays import const, np
-from ..clock import Clock
-from ..records import GOOD, Contact
+from ..clock import US_PER_S, Clock
+from ..records import FROM_ECG, GOOD, Beat, Contact
 from .records import (
     BEATING,
-    NO_WITNESS,
+    DAZZLED,
     PULSE_GOES_ON,
     PULSE_STOPPED,
     STILL,
@@ -16,26 +19,35 @@ from .records import (
 from .trace import Look, Trace
 from .witness import Witness
 
-# Evidence of a ventricular rhythm is the sum of the network's log odds:
-_COST = const(0.5)  # less this for each second,
-_MOST_GAIN = const(4)  # and within these limits.
-_MOST_LOSS = const(4)
+# The evidence of a ventricular rhythm is a running sum of the network's log odds.
+_BONUS = const(1.5)  # added each second: a missed arrest costs more than a false alarm
+_STILL_BONUS = const(-1)  # in its place, for waves as low as those of the atria
+_MOST_GAIN = const(4)  # in one second, and the most loss
 _ENOUGH = const(12)
-_ENOUGH_UNPULSED = const(8)  # if a witness saw the pulse stop
-_MOST_EVIDENCE = const(14)
+_ENOUGH_UNPULSED = const(8)  # if a witness has lost the pulse
+_MOST_EVIDENCE = const(14)  # so that it is gone four seconds after the rhythm
 
-_PACES = const(5)  # seconds, whose median is the pace
+_PACES = const(6)  # seconds, half of which must have a pace for the rhythm to have one
 _FAST_PER_MIN = const(147)  # 150, less the error of that measure
-_FLUTTER_PER_MIN = const(220)  # a slower rhythm that repeats itself is a tachycardia,
+_FLUTTER_PER_MIN = const(220)  # a slower rhythm that has a pace is a tachycardia,
 _TACHYCARDIA_S = const(10)  # which must last so long
 
-_STILL = const(0.2)  # of the beats' height: no second that is lower holds a complex
-_MOST_HUM = const(0.5)  # of that height: more is an electrode in the air
-_CLEAR_QUALITY = const(80)  # of a beat whose height is learned,
-_LEVEL_BEATS = const(8)  # as a running mean over so many
-_PROOF = const(4)  # such beats show that the leads are on a body,
-_BLINK_S = const(4)  # until they have been off for longer than this
+# As shares of the level:
+_DEAD = const(0.005)  # no body is this quiet, but an amplifier at its rail is
+_LEAST_WAVES = const(0.06)
+_STILL = const(0.2)  # a lower second holds no complex, though it may hold P waves
+_STILL_AFTER = const(0.4)  # the same after an arrhythmia, until clear beats are back
+_MOST_HUM = const(0.5)  # more is an electrode in the air
+_JOLT = const(0.5)  # a drift in one second that shows an amplifier coming back from a jump,
+_DAZZLED_S = const(3)  # which hides the beats for so long
+_SETTLED_S = const(3)  # still seconds that are not believed, unless an arrhythmia came first
 
+_CLEAR_QUALITY = const(80)  # of a clear beat
+_PROOF = const(4)  # seconds with one show that the leads are on a body,
+_BLINK_S = const(4)  # until they have been off for longer than this
+_LEVEL_S = const(8)  # such seconds, over which the level is a running mean
+
+_PAUSE_US = const(2_000_000)  # without a beat, after which a witness speaks for the heart
 _PPG_LAG_US = const(1_500_000)  # the pulse wave is searched a second at a time
 
 
@@ -48,10 +60,11 @@ class Examiner:
         self._trace = Trace(clock.rate_hz / factor)
         self._count = 0  # of the ECG's own samples
         self._first = self._next = 0  # the numbers of the trace's first second, and of the unread
-        self._clear_us = 0  # the last clear beat
-        self._level = self._height = 0.0
-        self._proof = self._off_s = self._still_s = self._lasted_s = 0
-        self._evidence = 0.0
+        self._beats: list[Beat] = []  # that no Contact has passed yet
+        self._last_us = 0  # the last that one has
+        self._level = self._height = self._evidence = 0.0
+        self._proof = self._aftermath = 0  # seconds with clear beats: seen, and still wanted
+        self._off_s = self._still_s = self._dazzled_s = self._lasted_s = 0
         self._paces: list[int] = []
         self._finding = self._pace = 0
 
@@ -66,75 +79,102 @@ class Examiner:
 
     def annotate(self, records: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
         """The records, with each Verdict before its Contact."""
-        annotated: list[tuple[int, ...]] = []
+        found: list[tuple[int, ...]] = []
         for record in records:
-            if type(record) is Contact and (verdict := self._second(record)):
-                annotated.append(verdict)
-            annotated.append(record)
+            if type(record) is Beat:
+                self._beats.append(record)
+            elif type(record) is Contact and (verdict := self._second(record)):
+                found.append(verdict)
+            found.append(record)
         del self._trace.heights[: self._next - self._first]
         self._first = self._next
-        return annotated
+        return found
 
     def _second(self, contact: Contact) -> "Verdict | None":
-        trace, end_us = self._trace, contact.time_us
-        witness = self._witness(contact) if self._witnessed else NO_WITNESS
+        end_us, ecg, mic = contact
+        trace, beats, clear = self._trace, self._beats, False
+        while beats and beats[0][0] < end_us:
+            self._last_us, source, _, quality = beats.pop(0)
+            clear = clear or (quality >= _CLEAR_QUALITY and source == FROM_ECG and ecg == GOOD)
+        witness = self._witnessed and self._witness(end_us, mic)
         due = self._clock.index(end_us) // self._factor // trace.second
-        while self._next < due and self._next - self._first < len(trace.heights):
+        for height in trace.heights[self._next - self._first : max(0, due - self._first)]:
             look = trace.looks.pop(self._next, None)
-            self._weigh_height(trace.heights[self._next - self._first], look, contact)
+            self._weigh_height(height, look, clear, end_us - self._last_us)
             if look or self._evidence:
                 self._weigh_waves(look, witness)
             self._next += 1
-        if witness == PULSE_GOES_ON and (self._still_s or self._evidence):
-            return Verdict(end_us, BEATING, 0, 0, witness)
-        if self._finding == VENTRICULAR or (self._finding and not self._still_s):
-            return Verdict(end_us, self._finding, min(self._lasted_s, 255), self._pace, witness)
-        if self._still_s > 1:
-            return Verdict(end_us, STILL, min(self._still_s, 255), 0, witness)
+        if self._height and (witness or self._finding or self._still_s or self._dazzled_s):
+            return self._verdict(end_us, int(witness))
         return None
 
-    def _witness(self, contact: Contact) -> int:
-        heard = self.sounds.says(contact.time_us)
-        felt = self.pulse_wave.says(contact.time_us - _PPG_LAG_US)
-        if contact.mic != GOOD:  # noise may hide the sounds, or fake them
-            heard = NO_WITNESS
-        return PULSE_GOES_ON if PULSE_GOES_ON in (heard, felt) else heard or felt
+    def _witness(self, end_us: int, mic: int) -> int:
+        heard, felt = self.sounds.says(end_us), self.pulse_wave.says(end_us - _PPG_LAG_US)
+        if mic != GOOD or felt == PULSE_GOES_ON:  # noise may hide the sounds, or fake them
+            return felt
+        return heard or felt
 
-    def _weigh_height(self, height: float, look: "Look | None", contact: Contact) -> None:
+    def _weigh_height(self, height: float, look: "Look | None", clear: bool, quiet_us: int) -> None:
         before, self._height, level = self._height, height, self._level
         self._off_s = 0 if height else self._off_s + 1
         if self._off_s > _BLINK_S:
-            self._proof = 0
-        if (
-            self._proof >= _PROOF
-            and 0 < height < _STILL * level
-            and not (look and look.hum > _MOST_HUM * level)
-        ):
-            self._still_s += 1
-            return
-        self._still_s = 0
-        if ((contact.ecg == GOOD and not look) or self._finding == VENTRICULAR) and height:
+            self._proof = self._aftermath = 0
+            self._level = 0.0
+        if self._finding == VENTRICULAR:
+            self._aftermath = _PROOF
+        elif clear and not self._evidence:
+            self._learn(height if height > before else before)  # the beat lies in one of the two
+        most = _STILL_AFTER if self._aftermath else _STILL
+        proven = self._aftermath or self._proof >= _PROOF
+        if proven and _DEAD * level < height < most * level:
+            self._still_s = 0 if look and look.hum > _MOST_HUM * level else self._still_s + 1
+        else:
+            self._still_s = 0
+        if self._dazzled_s:
+            self._dazzled_s -= 1
+        elif look and look.drift > _JOLT * level and self._still_s == 1 and not self._aftermath:
+            self._dazzled_s = _DAZZLED_S * (quiet_us < _DAZZLED_S * US_PER_S)
+
+    def _learn(self, height: float) -> None:
+        """The first beats may ride on artefacts, so the level starts from the lowest of them."""
+        level = self._level or height
+        if self._proof < _PROOF:
             self._proof += 1
-            self._level += (min(max(height, before), 2 * level or height) - level) / min(
-                self._proof, _LEVEL_BEATS
-            )
+            self._level = min(level, height)
+        else:
+            self._level = level + (min(height, 2 * level) - level) / _LEVEL_S
+        if self._aftermath:
+            self._aftermath -= 1
 
     def _weigh_waves(self, look: "Look | None", witness: int) -> None:
-        gain = max(-_MOST_LOSS, min(look.ventricular - _COST, _MOST_GAIN)) if look else -_MOST_LOSS
-        self._evidence = evidence = max(0, min(self._evidence + gain, _MOST_EVIDENCE))
-        if not evidence:
+        gain = -_MOST_GAIN
+        if look and self._height > _LEAST_WAVES * self._level:
+            low = self._height < _STILL * self._level
+            gain = max(gain, min(look.odds + (_STILL_BONUS if low else _BONUS), _MOST_GAIN))
+        self._evidence = max(0, min(self._evidence + gain, _MOST_EVIDENCE))
+        if not self._evidence:
             self._finding = self._lasted_s = 0
             self._paces = []
             return
         self._lasted_s += 1
-        self._paces = self._paces[1 - _PACES :] + [look.pace_per_min if look else 0]
-        self._pace = pace = sorted(self._paces)[len(self._paces) // 2]
-        if self._finding == VENTRICULAR:
-            return
-        enough = _ENOUGH_UNPULSED if witness == PULSE_STOPPED else _ENOUGH
-        fast = (
-            not pace
-            or pace >= _FLUTTER_PER_MIN
-            or (pace >= _FAST_PER_MIN and self._lasted_s >= _TACHYCARDIA_S)
-        )
-        self._finding = VENTRICULAR if evidence >= enough and fast and gain > 0 else SUSPECT
+        self._paces = self._paces[1 - _PACES :] + [look.pace if look else 0]
+        paces = sorted([pace for pace in self._paces if pace])
+        self._pace = pace = paces[len(paces) // 2] if 2 * len(paces) >= len(self._paces) else 0
+        enough = self._evidence >= (_ENOUGH_UNPULSED if witness == PULSE_STOPPED else _ENOUGH)
+        slowest = _FAST_PER_MIN if self._lasted_s >= _TACHYCARDIA_S else _FLUTTER_PER_MIN
+        named = gain > 0 and (self._finding == VENTRICULAR or (enough and not 0 < pace < slowest))
+        self._finding = VENTRICULAR if named else SUSPECT
+        if named and not self._level:  # the leads went on during it
+            self._level = self._height
+
+    def _verdict(self, end_us: int, witness: int) -> "Verdict | None":
+        finding, lasted_s, pace = self._finding, self._lasted_s, self._pace
+        in_doubt = finding == VENTRICULAR or end_us - self._last_us > _PAUSE_US
+        if witness == PULSE_GOES_ON and in_doubt:
+            finding, lasted_s, pace = BEATING, 0, 0
+        elif self._dazzled_s and finding != VENTRICULAR:
+            finding, lasted_s, pace = DAZZLED, 0, 0
+        elif self._still_s and finding != VENTRICULAR:
+            believed = self._still_s > (1 if self._aftermath else _SETTLED_S)
+            finding, lasted_s, pace = STILL * believed, self._still_s, 0
+        return Verdict(end_us, finding, min(lasted_s, 255), pace, witness) if finding else None

@@ -29,16 +29,15 @@ def describe(slopes: np.ndarray) -> np.ndarray:
     return described
 
 
-def judge(seconds: list[np.ndarray]) -> tuple[float, float]:
-    """The log odds of a ventricular rhythm, and failing that, of beats against no complex."""
+def judge(seconds: list[np.ndarray]) -> float:
+    """The log odds of a ventricular rhythm."""
     table = np.array(seconds, dtype=FLOAT)
     table[:, -1] = table[:, -1] - seconds[-1][-1]  # only changes of size count
     step, matrix = weights.LAYERS[-2]
     hidden = np.dot(np.concatenate((np.mean(table, axis=0), np.max(table, axis=0))), matrix[:-1])
     _rectify(hidden, step, matrix)
     step, matrix = weights.LAYERS[-1]
-    ventricular, beating = (np.dot(hidden, matrix[:-1]) + matrix[-1]).tolist()
-    return step * ventricular, step * beating
+    return step * float(np.dot(hidden, matrix[:-1, 0]) + matrix[-1, 0])
 
 
 def _rectify(sums: np.ndarray, step: float, matrix: np.ndarray) -> None:

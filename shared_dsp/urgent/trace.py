@@ -7,20 +7,28 @@ from ..filters import ROUNDING, History
 from . import network
 from .waves import RATE_HZ, SPAN, pace_per_min, slope_taps
 
-# What the network made of a second and the few before it.
+# A closer look at a second.
 Look = namedtuple(
     "Look",
     (
-        "ventricular",  # log odds
-        "beating",  # log odds of complexes against none
-        "pace_per_min",  # 0 unless the waves may be ventricular and repeat themselves
+        "odds",  # the log odds of a ventricular rhythm in it and the few before it
+        "pace",  # a minute; 0 unless the waves may be ventricular, and repeat themselves
         "hum",  # the usual step between unfiltered samples
+        "drift",  # from its first sample to its last
     ),
 )
 
-_SPIKY = const(5.5)  # the steepest slope of two seconds over the mean of the last: 97% of mitdb
-_CLEARED = const(-2)  # log odds under which the network need not see the next spiky second
-_MOST_HUM = const(40)  # of the mean slope: what is left of mains alone would pass for flutter
+# A second is plainly beats if the steepest slope in it, or in the one before, is so many times its
+# mean slope. That holds for 95% of mitdb's seconds, and 7% of those in fibrillation.
+_SPIKY = const(6.5)
+_SPIKY_AGAIN = const(4.5)  # will do once the network has cleared a second,
+_SPIKY_STEP = const(0.25)  # and this much more with each that follows
+_CLEARED = const(-4)  # log odds. Above them, the next second is looked at whatever it is like
+_ANY = const(1000)
+_HUSH = const(0.3)  # of the last height: so low a second is looked at if it drifts by more
+
+_PACED = const(-2.5)  # log odds under which the pace is of no interest
+_MOST_HUM = const(40)  # of the mean slope: what the filter leaves of mains would pass for flutter
 _MOST_LOST = const(0.7)  # of a second. Fibrillation drives amplifiers to the rail for less
 _PIECE = const(25)  # samples of padding at a time: less than a board's block
 
@@ -36,42 +44,42 @@ class Trace:
         self.heights: list[float] = []
         self.looks: dict[int, Look] = {}  # by the number of the second
         self._taps = slope_taps(rate_hz)
-        self._step = rate_hz / RATE_HZ
-        self._reach = int((SPAN - 1) * self._step) + 2  # the samples under SPAN slopes
-        self._history = History(self._reach + len(self._taps))
-        self._seconds: list[np.ndarray] = []  # described, up to the last
-        self._number = self._lost = 0
-        self._height = 0.0
-        self._wary = False
+        self._reach = (SPAN - 1) * rate_hz / RATE_HZ  # in samples, of SPAN slopes
+        self._history = History(int(self._reach) + 2 + len(self._taps))
+        self._seconds: list[np.ndarray] = []  # as the network describes them, up to the last
+        self._lost = 0
+        self._height, self._limit = 0.0, _SPIKY
 
     def push(self, samples: np.ndarray) -> None:
         history, second = self._history, self.second
-        start = history.end // second * second
+        start, first = history.end // second * second, self.count // second
         history.append(samples)
         self.count += len(samples)
         count = (history.end - start) // second
         if not count:
             return
-        overlap, lead = len(self._taps) - 1, self._reach - second
-        signal = history.view(start - lead - overlap, start + count * second)
-        slopes = np.convolve(signal, self._taps)[overlap:-overlap]
-        sizes = abs(slopes[lead:]).reshape((count, second))
+        overlap, span = len(self._taps) - 1, int(self._reach) + 2
+        signal = history.view(start + second - span - overlap, start + count * second)
+        slopes = np.convolve(signal, self._taps)
+        sizes = abs(slopes[overlap + span - second : -overlap]).reshape((count, second))
         heights, means = np.max(sizes, axis=1).tolist(), np.mean(sizes, axis=1).tolist()
-        values, before = memoryview(signal), self._height
+        if self._lost > _MOST_LOST * second:
+            heights[0] = 0.0
+        values, before, end = memoryview(signal), self._height, overlap + span
         for k in range(count):
-            height, at = heights[k], k * second
-            if self._lost > _MOST_LOST * second or height <= ROUNDING * abs(values[at + second]):
+            height, last = heights[k], values[end - 1]
+            if height <= ROUNDING * abs(last):
                 heights[k] = height = 0.0
-            if height and (self._wary or height < _SPIKY * means[k] > before):
-                end = at + self._reach
-                self._look(
-                    self._number + k, slopes[at:end], signal[at + overlap : end + overlap], means[k]
-                )
-            elif self._seconds:
-                self._seconds = []
-            before, self._lost = height, 0
-        self._height = before
-        self._number += count
+            if height and (
+                height < self._limit * means[k] > before
+                or height < _HUSH * before < abs(last - values[end - second])
+            ):
+                look = self._look(slopes[end - span : end], signal[end - second : end], means[k])
+                self.looks[first + k] = look
+            elif self._limit != _SPIKY:
+                self._seconds, self._limit = [], min(self._limit + _SPIKY_STEP, _SPIKY)
+            before, end = height, end + second
+        self._height, self._lost = before, 0
         self.heights += heights
 
     def skip(self, count: int) -> None:
@@ -79,26 +87,23 @@ class Trace:
         history, second = self._history, self.second
         while count > 0:
             if count >= second and not history.end % second:
-                piece = count // second * second
-                self.heights += [0.0] * (piece // second)
-                self.count += piece
-                self._number += piece // second
-                self._seconds, self._height = [], 0.0
+                size = count // second * second
+                self.heights += [0.0] * (size // second)
+                self.count += size
+                self._seconds, self._height, self._limit = [], 0.0, _SPIKY
             else:
-                piece = min(count, _PIECE, second - history.end % second)
-                self._lost += piece
-                self.push(np.zeros(piece, dtype=FLOAT) + history.view(history.end - 1, history.end))
-            count -= piece
+                size = min(count, _PIECE, second - history.end % second)
+                self._lost += size
+                self.push(np.zeros(size, dtype=FLOAT) + history.view(history.end - 1, history.end))
+            count -= size
 
-    def _look(self, number: int, slopes: np.ndarray, signal: np.ndarray, mean: float) -> None:
-        last = self._reach - 1
-        grid = np.linspace(last - (SPAN - 1) * self._step, last, SPAN)
-        slopes = np.interp(grid, np.arange(self._reach), slopes)
+    def _look(self, slopes: np.ndarray, signal: np.ndarray, mean: float) -> Look:
+        last = len(slopes) - 1
+        slopes = np.interp(np.linspace(last - self._reach, last, SPAN), np.arange(last + 1), slopes)
         self._seconds = self._seconds[1 - network.SECONDS :] + [network.describe(slopes)]
-        ventricular, beating = network.judge(self._seconds)
-        hum = float(np.std(signal[1:] - signal[:-1]))
-        if hum > _MOST_HUM * mean:
-            ventricular = min(ventricular, _CLEARED)
-        self._wary = ventricular > _CLEARED
-        pace = pace_per_min(slopes) if self._wary else 0
-        self.looks[number] = Look(ventricular, beating, pace, hum)
+        steps = np.diff(signal)
+        hum = (float(np.dot(steps, steps)) / len(steps)) ** 0.5
+        odds = network.judge(self._seconds) if hum < _MOST_HUM * mean else _CLEARED
+        self._limit = _ANY if odds > _CLEARED else _SPIKY_AGAIN
+        pace = pace_per_min(slopes) if odds > _PACED else 0
+        return Look(odds, pace, hum, abs(float(np.sum(steps))))

@@ -27,7 +27,7 @@ def slope_taps(rate_hz: float) -> np.ndarray:
 
 def pace_per_min(slopes: np.ndarray) -> int:
     """How often SPAN slopes repeat themselves, or 0 if they do not."""
-    sums = memoryview(np.convolve(slopes, slopes[::-1]))[SPAN - 1 :]
+    sums = np.convolve(slopes, slopes[::-1])[SPAN - 1 : SPAN + _LONGEST_LAG].tolist()
     tops = [
         (lag, sums[lag] / (SPAN - lag))
         for lag in range(_SHORTEST_LAG, _LONGEST_LAG)

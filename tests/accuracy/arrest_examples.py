@@ -24,19 +24,20 @@ class Mix(NamedTuple):
 
 
 MIXES = (
-    Mix(("fibrillation",), VENTRICULAR, 15, 0.3, (14, 30)),
+    Mix(("fibrillation",), VENTRICULAR, 13, 0.35, (12, 30)),
     Mix(("fibrillation",), VENTRICULAR, 3, 1, (0, 12), "fibrillation"),
-    Mix(("tachycardia",), VENTRICULAR, 6, 0.35, (14, 30)),
-    Mix(("made wide",), VENTRICULAR, 3, 0.5, (14, 30)),
-    Mix(("made flutter",), VENTRICULAR, 1, 0.5, (14, 30)),
+    Mix(("late fibrillation",), VENTRICULAR, 3, 0.1, (14, 30)),
+    Mix(("tachycardia",), VENTRICULAR, 6, 0.35, (12, 30)),
+    Mix(("made wide",), VENTRICULAR, 4, 0.5, (12, 30)),
+    Mix(("made flutter",), VENTRICULAR, 3, 0.7, (10, 26)),
     Mix(("slow tachycardia",), BEATING, 1, 0.3, (12, 30)),
     Mix(("made narrow",), BEATING, 4, 0.6, (6, 30)),
-    Mix(("rhythm",), BEATING, 10, 0.4, (6, 24)),
-    Mix(("rhythm", "made narrow", "ward"), NOT_VENTRICULAR, 20, 1, (-6, 9)),
+    Mix(("rhythm",), BEATING, 9, 0.4, (6, 24)),
+    Mix(("rhythm", "made narrow", "ward"), NOT_VENTRICULAR, 18, 1, (-6, 9)),
     Mix(("rhythm",), BEATING, 3, 1, (8, 20), "fibrillation"),  # as a tremor looks
     Mix(("ward",), BEATING, 7, 0.5, (6, 24)),
     Mix(("false alarm",), NOT_VENTRICULAR, 16, 0.15, (0, 20)),
-    Mix(("no complex",), NOTHING, 4, 0.8, (0, 24)),
+    Mix(("no complex",), NOTHING, 3, 0.8, (0, 24)),
     Mix(("noise",), NOTHING, 7, 0.5, (-6, 12)),
 )
 
@@ -67,8 +68,8 @@ def as_recorded(windows, rng):
     """The slopes as other amplifiers would give them: clipped, or more or less filtered."""
     clipped = np.flatnonzero(rng.random(len(windows)) < 0.1)
     part = windows[clipped] - np.median(windows[clipped], axis=1, keepdims=True)
-    rails = np.abs(part).max(axis=1, keepdims=True) * rng.uniform(0.3, 0.9, (len(clipped), 1))
-    windows[clipped] = np.minimum(part, rails)
+    rails = np.abs(part).max(axis=1, keepdims=True) * rng.uniform(0.35, 0.95, (len(clipped), 1))
+    windows[clipped] = np.clip(part, -rails * rng.choice([1, 9], rails.shape), rails)
     slopes = np.diff(windows, axis=1)
     sharper = np.float32(rng.uniform(-0.25, 0.2, (len(slopes), 1)))
     slopes[:, 1:-1] += sharper * np.diff(slopes, 2, axis=1)

@@ -5,6 +5,7 @@ Only sets under an open licence are here. `tele`, `cinc2017`, `riders` and `vehi
 
 import csv
 import zlib
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
 from scipy.signal import lfilter
 
+from shared_dsp.clock import Clock
+from shared_dsp.ecg.detector import Detector
 from shared_dsp.filters import Decimator
 from shared_dsp.urgent import waves
 from tests.accuracy.beats import HARD, headers
@@ -40,8 +43,9 @@ VFDB_FOLDS = {418: 0, 420: 0, 610: 0, 612: 0, 614: 0, 422: 1, 423: 1, 425: 2, 42
 VFDB_FOLDS |= {430: 3, 605: 4, 607: 4}
 NEIGHBOURING_ALARMS = 25
 LEAST_S = 7  # of a stretch: a window, played at the highest speed
+ONSET_S = 30  # of an episode, which count most: later ones often hold chest compressions
 PIECE_S = 8  # of a tachycardia, whose pace may change
-FAST_PER_MIN, SLOW_PER_MIN = 145, 120  # in between, the measured pace decides and not the network
+FAST_PER_MIN, SLOW_PER_MIN = 140, 110  # in between, the measured pace decides and not the network
 SPEEDS = (0.8, 1.3)
 
 
@@ -68,22 +72,27 @@ def fold_of(header):
     return zlib.crc32(name.encode()) % FOLDS
 
 
+@cache
 def column(folder, table, name):
     with (DATA / folder / table).open() as file:
         return {next(iter(row.values())): row[name] for row in csv.DictReader(file)}
 
 
+def decimated(samples, rate_hz):
+    """Samples as the detector hands them on, with gaps held at the last value; and their rate."""
+    known = np.maximum.accumulate(np.where(np.isnan(samples), 0, np.arange(len(samples))))
+    factor = Detector(Clock(rate_hz)).factor
+    return Decimator(factor, 2).push(np.nan_to_num(samples[known])), rate_hz / factor
+
+
 def working(header, lead=0):
-    """A lead as the examiner has it: gaps held at the last value, and resampled."""
+    """A lead as the network's filter leaves it, at RATE_HZ."""
     record = wfdb.rdrecord(str(header.with_suffix("")), channels=[lead], smooth_frames=False)
-    samples, rate_hz = record.e_p_signal[0], record.fs * record.samps_per_frame[0]
-    known = np.where(np.isnan(samples), 0, np.arange(len(samples)))
-    factor = int(rate_hz // 120)
-    slow = Decimator(factor, 2).push(np.nan_to_num(samples[np.maximum.accumulate(known)]))
-    taps = waves.smoothing(rate_hz / factor)
+    slow, rate_hz = decimated(record.e_p_signal[0], record.fs * record.samps_per_frame[0])
+    taps = waves.smoothing(rate_hz)
     smooth = np.convolve(np.pad(slow, len(taps) // 2, "edge"), taps, "valid")
     grid = np.arange(len(smooth))
-    return np.interp(np.arange(0, grid[-1], rate_hz / factor / RATE_HZ), grid, smooth)
+    return np.interp(np.arange(0, grid[-1], rate_hz / RATE_HZ), grid, smooth)
 
 
 def cut(samples, start_s, end_s):
@@ -118,7 +127,8 @@ def labelled(header, lead):
     for (start_s, end_s, name), last in zip(labels.rhythms, before, strict=False):
         part = cut(samples, start_s + 0.5, end_s - 0.5)
         if name in CHAOTIC:
-            yield "fibrillation", part, SPEEDS
+            yield "fibrillation", cut(part, 0, ONSET_S), (0.7, 1.35)
+            yield "late fibrillation", cut(samples, start_s + ONSET_S, end_s - 0.5), SPEEDS
         elif name == "VT":
             yield from tachycardia(part)
         elif name == "ASYS":
@@ -140,7 +150,7 @@ def labelled(header, lead):
 def made(samples, labels, rng):
     """From a person's own complexes: fast runs, narrow and wide, and what is left without them."""
     usable = (labels.beats_s > 2) & (labels.beats_s < len(samples) / RATE_HZ - 2)
-    for group, symbol, paces in (("made narrow", "N", (130, 200)), ("made wide", "V", (160, 240))):
+    for group, symbol, paces in (("made narrow", "N", (130, 200)), ("made wide", "V", (150, 300))):
         beats_s = labels.beats_s[usable & (labels.symbols == symbol)]
         for _ in range(6 if len(beats_s) > 20 else 0):
             yield group, run_of(samples, beats_s, rng.uniform(*paces), symbol, rng), (0.95, 1.1)
@@ -157,7 +167,7 @@ def made(samples, labels, rng):
 def run_of(samples, beats_s, pace_per_min, symbol, rng):
     """Ten seconds of a few neighbouring beats, laid over each other at a new pace."""
     first, cycle_s = rng.integers(len(beats_s) - 3), 60 / pace_per_min
-    scatter = rng.choice([0.01, 0.15]) if symbol == "N" else 0.02
+    scatter = rng.choice([0.01, 0.15]) if symbol == "N" else rng.choice([0.02, 0.08])
     times_s, grid = np.arange(10 * RATE_HZ) / RATE_HZ, np.arange(len(samples))
     run = np.zeros(len(times_s))
     for at_s in np.cumsum(cycle_s * (1 + scatter * rng.normal(size=45).clip(-2, 2))) - 1:
@@ -167,7 +177,8 @@ def run_of(samples, beats_s, pace_per_min, symbol, rng):
         beat_s = beats_s[first + (rng.integers(3) if symbol == "N" else 0)]
         ends = np.interp((beat_s + np.array([-0.15, 0.45])) * RATE_HZ, grid, samples)
         wave = np.interp((beat_s + since_s[near]) * RATE_HZ, grid, samples)
-        run[near] += wave - np.interp(since_s[near], [-0.15, 0.45], ends)
+        gain = 1 + 2 * scatter * rng.normal() * (symbol == "V")
+        run[near] += gain * (wave - np.interp(since_s[near], [-0.15, 0.45], ends))
     return run
 
 
@@ -211,9 +222,12 @@ def flutter(rng):
         rng.uniform(0, 0.35) * CubicSpline(np.arange(16) * 0.7, rng.normal(size=16))(times_s)
         for _ in range(3)
     )
-    phase = 2 * np.pi * (rng.uniform(3.5, 7) * times_s + pace)
-    overtone = rng.uniform(0, 0.3) * np.sin(2 * phase + 4 * shape + rng.uniform(0, 2 * np.pi))
-    return (1 + height) * (np.sin(phase) + overtone)
+    phase = 2 * np.pi * (rng.uniform(2.6, 7) * times_s + pace)
+    overtones = sum(
+        rng.uniform(0, most) * np.sin(k * phase + 4 * shape + rng.uniform(0, 2 * np.pi))
+        for k, most in ((2, 0.5), (3, 0.2))
+    )
+    return (1 + height) * (np.sin(phase) + overtones)
 
 
 def stretches():
@@ -227,5 +241,5 @@ def stretches():
     for fold in range(FOLDS):
         for kind, samples in noises(fold, rng):
             found.append(Stretch("noise", kind, fold, scaled(samples * 100), (0.7, 1.5)))
-        found += [Stretch("made flutter", "", fold, scaled(flutter(rng))) for _ in range(40)]
+        found += [Stretch("made flutter", "", fold, scaled(flutter(rng))) for _ in range(150)]
     return found

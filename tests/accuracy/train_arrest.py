@@ -16,12 +16,13 @@ from tests.accuracy.arrest_stretches import FOLDS, stretches
 
 # Each layer's inputs and outputs. A convolution reads two neighbouring rows of half its inputs.
 SHAPES = ((8, 12), (48, 16), (64, 20), (42, 16), (16, 2))
-WINDOWS, STEPS, BATCH = 400_000, 6000, 128
-LEARNING_RATE, DECAY = 0.008, 0.03
+WINDOWS, STEPS, BATCH = 400_000, 3600, 256
+LEARNING_RATE, DECAY = 0.012, 0.05
 SECONDS_WEIGHTS = (0.15, 0.3, 0.6, 1)  # in the loss, of the verdicts on one to four seconds
 SPIKY, SPIKY_KEPT = 6.5, 0.15  # the network is seldom asked about such windows, so few are kept
 ROUNDS = 4  # after each, the windows that it got wrong are drawn more often,
-MOST_REPEATS = 8  # up to so many times
+MOST_REPEATS = 4  # up to so many times
+HOPELESS = -2  # log odds under which a ventricular window shows only artefact, and is left out
 
 
 def drawn(found, windows=WINDOWS):
@@ -66,6 +67,7 @@ def losses(layers, slopes, labels):
 def train(folds, steps=STEPS):
     """The layers as weights.py has them."""
     torch.manual_seed(0)
+    torch.set_flush_denormal(True)
     slopes, labels = (torch.from_numpy(np.concatenate(part)) for part in zip(*folds, strict=True))
     layers = [(torch.randn(rows + 1, columns) / rows**0.5) for rows, columns in SHAPES]
     layers = [matrix.requires_grad_() for matrix in layers]
@@ -77,6 +79,7 @@ def train(folds, steps=STEPS):
             with torch.no_grad():
                 odds = torch.cat([forward(layers, part)[:, -1, 0] for part in slopes.split(1024)])
             chances = 1 + (MOST_REPEATS - 1) * (odds + 1).sigmoid() * (1 - labels[:, 0])
+            chances *= 1 - labels[:, 0] * (HOPELESS - odds).sigmoid()
         for batch in torch.multinomial(chances, steps // ROUNDS * BATCH, True).split(BATCH):
             optimiser.zero_grad()
             losses(layers, slopes[batch], labels[batch]).mean().backward()

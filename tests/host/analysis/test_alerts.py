@@ -5,6 +5,7 @@ import pytest
 
 from seatbeat.analysis.alerts import Alerts, Limits
 from seatbeat.errors import SeatbeatError
+from shared_dsp.mic.records import EMPTY, OCCUPIED, UNKNOWN, Seat
 from shared_dsp.records import ABSENT, GOOD, NOISY, OFF, Contact, LinkChange
 from tests.accuracy.alerts import ended
 from tests.host.analysis.made import records_of, wandering_rr_s
@@ -139,3 +140,21 @@ def test_a_pressure_alert_needs_the_whole_interval_past_the_limit(kind, interval
 def test_impossible_limits_are_refused(values, words):
     with pytest.raises(SeatbeatError, match=words):
         Limits.from_dict(values)
+
+
+@pytest.mark.parametrize(
+    ("presence", "mic", "word", "evidence"),
+    [
+        (EMPTY, OFF, "empty", "the seat is empty"),
+        (UNKNOWN, NOISY, None, "motion or noise, such as a rough road"),
+        (OCCUPIED, OFF, "occupied", "no contact, or no signal; someone is in the seat"),
+    ],
+)
+def test_a_lost_signal_tells_an_empty_seat_from_a_rough_road(presence, mic, word, evidence):
+    seats = [Seat(50_000_000, OCCUPIED), Seat(62_000_000, presence)]
+    records = sorted([*with_contact(PAUSE, 61, 80, ABSENT, mic), *seats], key=lambda r: r.time_us)
+    alerts = Alerts(Limits())
+    (event,) = alerts.push(r for r in records if r.time_us < 70_000_000)
+    assert (event.kind, event.evidence, alerts.presence) == ("signal_lost", evidence, word)
+    alerts.push(r for r in records if r.time_us >= 70_000_000)
+    assert alerts.presence is None  # the last word on the seat is a minute old
