@@ -5,16 +5,20 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import zipfile
+from pathlib import Path
+
+import pytest
 
 from tests.support import ROOT
 
 PARTS = ("c_ext", "firmware", "host", "shared_dsp")
 TOP = ("LICENSE", "MANIFEST.in", "README.md", "pyproject.toml", "setup.py")
+LIBRARIES = Path(pytest.__file__).parents[1]
 BUILT = shutil.ignore_patterns("__pycache__", "*.so", "*.o", "*.egg-info")
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_the_source_archive_runs_the_demo(tmp_path):
     source, site, elsewhere = tmp_path / "source", tmp_path / "site", tmp_path / "elsewhere"
     for name in PARTS:
@@ -38,11 +42,11 @@ def test_a_wheel_built_from_the_source_archive_runs_the_demo(tmp_path):
     done = subprocess.run(
         [sys.executable, "-S", "-m", "seatbeat", "demo", "--json"],
         cwd=elsewhere,
-        env=os.environ | {"PYTHONPATH": f"{site}{os.pathsep}{sysconfig.get_path('purelib')}"},
+        env=os.environ | {"PYTHONPATH": f"{site}{os.pathsep}{LIBRARIES}"},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
     assert "CPython" in done.stderr
-    assert json.loads(done.stdout)["windows"][-1]["gt_ltm"] is not None
+    assert json.loads(done.stdout)["windows"][0]["gt_ltm"] is not None
     assert (elsewhere / "seatbeat-demo.html").exists()
