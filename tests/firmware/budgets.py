@@ -16,6 +16,7 @@ from tests.micropython import counting_build
 ALL = ("ecg", "mic", "ppg")
 WARM_UP_S = 400  # fills the longest window
 METERED_S = 20
+HEAP_READINGS = 4
 # From an emulated Cortex-M33 and a real Pico 2's benchmarks; docs/firmware.md has their spread.
 CORTEX_PER_WASM, CYCLES_PER_INSTRUCTION, CLOCK_MHZ = 0.42, 2.2, 150
 
@@ -55,10 +56,20 @@ class Bench:
         after, seconds = board.memory(metering=False), (board.time_us - start_us) / 1e6
         assert "crash.txt" not in board.files, board.files["crash.txt"]
         return Cost(
-            (after.heap_bytes - after.code_bytes + self._code_alone) / 1024,
+            (self._heap_bytes() - after.code_bytes + self._code_alone) / 1024,
             (after.allocated_bytes - before.allocated_bytes) / 1024 / seconds,
             (board.instructions() - executed) / 1e6 / seconds,
         )
+
+    def _heap_bytes(self):
+        """The least of a few readings. The collector takes any word that looks like an address for
+        one, and so now and then keeps a second of the host's signal, 8 to 24 KiB, for a while.
+        """
+        readings = []
+        for _ in range(HEAP_READINGS):
+            self.run(1)
+            readings.append(self.board.memory(metering=False).heap_bytes)
+        return min(readings)
 
 
 @contextmanager
