@@ -9,8 +9,9 @@ _STEPS_TOLERATED = const(4)
 _LEAST_TOLERANCE = const(120)
 _MOST_TOLERANCE = const(200)
 # Few premature beats come later than this, but a slow heart's swings do, and they can be steep.
-# So for a longer interval the tolerance follows the usual step, past `_MOST_TOLERANCE`.
+# So for a longer interval the tolerance is more steps, and has no ceiling.
 _LATEST_COUPLING_MS = const(700)
+_SLOW_STEPS_TOLERATED = const(5)
 _MOST_STEP = const(100)  # that one step can add to the usual one
 _STEP_MEMORY = const(8)  # beats, of the usual step's running mean
 _USUAL_MEMORY = const(4)  # and of the usual interval's
@@ -46,10 +47,11 @@ class PrematureFlagger:
             self._run = 0
             return False
         shortfall = 1000 - 1000 * rr_ms // (normal if normal < usual else usual)
-        if shortfall > _LEAST_TOLERANCE and (
-            shortfall > _STEPS_TOLERATED * self._step
-            or (shortfall > _MOST_TOLERANCE and rr_ms < _LATEST_COUPLING_MS)
-        ):
+        if rr_ms < _LATEST_COUPLING_MS:
+            sudden = shortfall > _STEPS_TOLERATED * self._step or shortfall > _MOST_TOLERANCE
+        else:
+            sudden = shortfall > _SLOW_STEPS_TOLERATED * self._step
+        if sudden and shortfall > _LEAST_TOLERANCE:
             self._run += 1
             self._early_ms = rr_ms
             return True

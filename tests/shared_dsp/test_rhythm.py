@@ -40,6 +40,11 @@ def test_deep_breathing_is_not_ectopy():
     assert not flagged(950 + 120 * np.sin(2 * np.pi * np.arange(200) / 5.3))
 
 
+def test_a_slow_heart_may_speed_up_steeply_but_not_out_of_a_calm():
+    assert not flagged([1200, 1150, 1060, 1130] * 8 + [1200, 910, 850, 1200])
+    assert flagged([1200, 1190] * 16 + [910, 1490]) == [32]
+
+
 def test_a_lasting_faster_rate_becomes_normal():
     assert flagged(STEADY + [450] * 50) == list(range(20, 26))
 

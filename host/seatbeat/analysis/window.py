@@ -16,6 +16,7 @@ from seatbeat.analysis.timing import SENSOR_WORDS, timing
 from seatbeat.kernels.gradients import gradients
 from seatbeat.kernels.native import KernelError
 
+IRREGULAR = "the rhythm is irregular"
 NO_ESTIMATE = Estimate()
 
 
@@ -83,7 +84,8 @@ def measure(span: Span, parts: Parts | None = None) -> Window:
     """
     beats, parts = span.beats, parts or Parts()
     premature = int(np.count_nonzero(beats.premature))
-    problem, timed = quality.problem(span), timing(beats)
+    word, timed = rhythm(span, parts), timing(beats)
+    problem = quality.problem(span) or (IRREGULAR if word == "irregular" else None)
     figures = hrv.variability(beats, span.end_s - span.start_s)._asdict()
     if timed.exact:
         figures |= _abnormal_value_test(span, premature) | _gradient_figures(span, problem)
@@ -100,7 +102,7 @@ def measure(span: Span, parts: Parts | None = None) -> Window:
         signal_problem=problem,
         timed_by=timed.sensor,
         artefacts=int(np.count_nonzero(beats.artefact)),
-        rhythm=rhythm(span, parts),
+        rhythm=word,
         breathing_per_min=breathing.rate_per_min(span, parts),
         **figures,
     )

@@ -93,6 +93,7 @@ def changed(kind, **fields):
         (lambda: span_of([*wandering_rr_s(150), 20, *wandering_rr_s(220)], {176}), "gap of 20 s"),
         (lambda: span_of(([0.8] * 25 + [8]) * 14, set(range(25, 364, 26))), "add up to 96 s"),
         (lambda: span_of([0.8, 0.8, 0.5, 1.1] * 120), "premature"),
+        (lambda: span_of(FIBRILLATING_S * 1.7), "rhythm is irregular"),
         (lambda: span_of([0.8] * 460), "varying"),
         (lambda: changed(Contact, ecg=NOISY), "poor"),
         (lambda: changed(Beat, source=FROM_MIC), "microphone"),
