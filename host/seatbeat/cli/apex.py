@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from seatbeat.cli.common.inputs import Recordings, for_each
+from seatbeat.cli.common.inputs import Recordings, for_each, say_how_read
 from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, print_table, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
@@ -37,6 +37,7 @@ class _Result(NamedTuple):
     person: str | None
     found: "Examination"
     gain: "Gain | None"
+    read_as: str | None
 
 
 @reads_recordings
@@ -108,15 +109,15 @@ def _examine(name: str, request: _Request) -> _Result:
     from seatbeat.apex.gain import measure_gain
     from seatbeat.recording.opening import open_recording
 
-    options = request.options.wanting("mic")
-    recording = open_recording(name, options)
+    options = request.options
+    recording = open_recording(name, options, expected="mic")
     if request.pcg:
         other = open_recording(name, replace(options, channel=request.pcg, signal="pcg"))
         recording = with_pcg(recording, other.channel("pcg"))
     person = request.person or recording.person
     gain = None
     if request.bare:
-        bare = open_recording(request.bare, options)
+        bare = open_recording(request.bare, options, expected="mic")
         gain = measure_gain(pack_channel(recording), pack_channel(bare))
     found = examine(recording, saved_curve(person))
     if request.export:
@@ -125,7 +126,7 @@ def _examine(name: str, request: _Request) -> _Result:
         from seatbeat.report.apex import write_apex_report
 
         write_apex_report(request.report, recording, found, gain)
-    return _Result(name, person, found, gain)
+    return _Result(name, person, found, gain, recording.read_as)
 
 
 def _fit(results: list[_Result]) -> "CurveFit":
@@ -152,13 +153,15 @@ def _send(fit: "CurveFit", device: str | None, quiet: bool) -> None:
 
 def _print_as_json(result: _Result, fit: "CurveFit | None" = None) -> None:
     gain = result.gain and [asdict(band) for band in result.gain.bands]
-    extras = {"gain": gain, "fitted_curve": fit and asdict(fit)}
+    extras = {"gain": gain, "fitted_curve": fit and asdict(fit), "read_as": result.read_as}
+    say_how_read(result.name, result.read_as)
     print_json({"recording": result.name} | result.found.as_dict() | extras)
 
 
 def _show(result: _Result, fit: "CurveFit | None" = None) -> None:
     from seatbeat.apex import examination_text
 
+    say_how_read(result.name, result.read_as)
     found = result.found
     mark = " (synthetic)" if found.synthetic else ""
     print(f"{printable(result.name)}{mark}: {clock(found.duration_s)}")

@@ -8,7 +8,7 @@ from seatbeat.cli.common.output import JsonFlag, print_json, print_table, printa
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.files import ReadOptions
 from shared_dsp.clock import US_PER_S
-from shared_dsp.records import AFTER_GAP, PREMATURE, SOURCE_NAMES
+from shared_dsp.records import AFTER_GAP, ARTEFACT, PREMATURE, SOURCE_NAMES
 
 if TYPE_CHECKING:
     from seatbeat.recording.signals import Source
@@ -42,6 +42,7 @@ def _beats(name: str, source: "Source | None", options: ReadOptions) -> dict[str
         "beats_s": [beat.time_us / US_PER_S for beat in beats],
         "source": [SOURCE_NAMES[beat.source] for beat in beats],
         "premature": [bool(beat.flags & PREMATURE) for beat in beats],
+        "artefact": [bool(beat.flags & ARTEFACT) for beat in beats],
         "after_gap": [bool(beat.flags & AFTER_GAP) for beat in beats],
         "quality": [beat.quality for beat in beats],
         "read_as": recording.read_as,
@@ -64,7 +65,7 @@ def _show(found: dict[str, Any]) -> None:
             "-" if found["after_gap"][i] else f"{(time_s - times_s[i - 1]) * 1000:.1f}",
             found["source"][i],
             str(found["quality"][i]),
-            "premature" if found["premature"][i] else "",
+            " ".join(flag for flag in ("premature", "artefact") if found[flag][i]),
         )
         for i, time_s in enumerate(times_s)
     )

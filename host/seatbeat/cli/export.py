@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from seatbeat.cli.common.inputs import SourceOption
+from seatbeat.cli.common.inputs import SourceOption, say_how_read
 from seatbeat.cli.common.output import JsonFlag, check_outputs, print_json, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
@@ -61,17 +61,19 @@ def command(
             recording, person=person, model=model, source=source, options=options
         )
         export.write_windows(output, analysis)
-        synthetic = analysis.synthetic
+        synthetic, read_as = analysis.synthetic, analysis.read_as
     else:
         opened = open_recording(recording, options, source)
-        synthetic = opened.synthetic
+        synthetic, read_as = opened.synthetic, opened.read_as
         if table == "samples":
             export.write_waveforms(output, opened)
         else:
             files = export.write_recording(output, opened, source)
 
     names = [str(file) for file in files]
+    say_how_read(recording, read_as)
     if as_json:
-        print_json({"recording": recording, "format": kind, "files": names, "synthetic": synthetic})
+        written = {"recording": recording, "format": kind, "files": names, "synthetic": synthetic}
+        print_json(written | {"read_as": read_as})
     else:
         print(printable(f"Wrote {', '.join(names)}{' (synthetic)' if synthetic else ''}"))

@@ -1,16 +1,12 @@
-"""What a channel holds, told from its name, and which one the user means."""
+"""What a channel holds, told from its name, and reading one in blocks."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
-from seatbeat.errors import SeatbeatError
-from seatbeat.files.limits import check_waveform
-from seatbeat.files.names import listed, plain, words
-from seatbeat.files.options import ReadOptions
-from seatbeat.recording.signals import Channel, ChannelKind, Floats, Recording
+from seatbeat.files.names import words
+from seatbeat.recording.signals import ChannelKind, Floats
 
 # Other sensors of the heart's push on the body, which the microphone's methods suit.
 _VIBRATIONS = (
@@ -47,58 +43,6 @@ def kind_of(name: str) -> ChannelKind | None:
         if any(re.fullmatch(rf"(?:{known})(\d*|\d{{3}}[a-z])", part) for part in parts):
             return kind
     return None
-
-
-def find(names: Sequence[str], wanted: str) -> int:
-    """The index of the channel or column that `--channel` names or numbers."""
-    for spelling in (str.strip, lambda name: name.strip().casefold(), words):
-        matches = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
-        if len(matches) == 1:
-            return matches[0]
-    if wanted.isdecimal():
-        matches = [i for i in range(len(names)) if str(i + 1) == wanted]
-    else:  # "A2" for "ECG A2"
-        matches = [i for i, name in enumerate(names) if plain(wanted) in words(name)]
-    if len(matches) == 1:
-        return matches[0]
-    raise SeatbeatError(
-        f"no one channel is called {wanted!r}; give --channel a name or number: {listed(names)}"
-    )
-
-
-def assign_kinds(
-    names: Sequence[str], options: ReadOptions, unnamed: ChannelKind = "ecg"
-) -> dict[int, ChannelKind]:
-    """The kind of each channel by its index, the one that the user chose first."""
-    told = [kind_of(name) for name in names]
-    kinds: dict[int, ChannelKind] = {i: kind or "other" for i, kind in enumerate(told)}
-    unknown = [i for i, kind in enumerate(told) if kind is None]
-    if options.channel is not None:
-        chosen = find(names, options.channel)
-    elif any(kind != "other" for kind in kinds.values()):
-        return kinds
-    elif len(unknown) == 1:
-        chosen = unknown[0]
-    else:
-        raise SeatbeatError(
-            f"no channel has the name of a heart signal; pick one with --channel: {listed(names)}"
-        )
-    own = kinds.pop(chosen)
-    return {chosen: options.signal or (unnamed if own == "other" else own), **kinds}
-
-
-def recording_of(
-    name: str, channels: Sequence[Channel], options: ReadOptions, unnamed: ChannelKind = "ecg"
-) -> Recording:
-    """A recording of a file's channels, each given its kind. `--rate` is the first one's rate."""
-    kinds = assign_kinds([channel.name for channel in channels], options, unnamed)
-    channels = [replace(channels[index], kind=kind) for index, kind in kinds.items()]
-    if options.rate_hz is not None:
-        stated_hz = next(channel.rate_hz for channel in channels if channel.kind != "other")
-        channels = [replace(c, rate_hz=options.rate_hz * (c.rate_hz / stated_hz)) for c in channels]
-    for channel in channels:
-        check_waveform(channel.length, channel.rate_hz)
-    return Recording(name, max(channel.duration_s for channel in channels), tuple(channels))
 
 
 class Blocks:

@@ -18,7 +18,8 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import intervals, limits
-from seatbeat.files.channels import Blocks, recording_of
+from seatbeat.files.channels import Blocks
+from seatbeat.files.contents import Contents, waveforms
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.runs import Runs
 from seatbeat.recording.signals import Channel, Floats, Recording
@@ -74,22 +75,21 @@ class _File:
                 )
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def read(path: Path, options: ReadOptions) -> Contents:
     try:
         file = _measure(path)
         edf = file.parsed(0, 1)
         ours = EQUIPMENT in edf.local_recording_identification.split()
         if ours and edf.labels[-1:] == (HEART_RATE,):  # any other signal holds only strips
-            recording = _beats(file)
-            if strips := _channels(file, edf, ours)[:-1]:
-                channels = recording_of(path.name, strips, options).channels
-                recording = replace(recording, channels=channels)
+            recording = replace(_beats(file), channels=tuple(_channels(file, edf, ours)[:-1]))
         else:
-            recording = recording_of(path.name, _channels(file, edf, ours), options)
+            recording = waveforms(_channels(file, edf, ours))
     except (ValueError, ArithmeticError, LookupError) as error:
         raise SeatbeatError(f"its EDF header is damaged ({error}); copy it again") from error
     synthetic = SYNTHETIC in edf.local_recording_identification.casefold().split()
-    return replace(recording, started=_started(edf), synthetic=synthetic)
+    recording = replace(recording, started=_started(edf), synthetic=synthetic)
+    notes = ("the beats of its annotations",) if recording.beat_list else ()
+    return Contents("BDF" if file.header[0] == 0xFF else "EDF", recording, notes)
 
 
 def _measure(path: Path) -> _File:
@@ -184,7 +184,7 @@ def _beats(file: _File) -> Recording:
             limits.check_count(len(times_s), limits.MAX_BEATS, "beats")
         elif text == GAP:
             gaps_s.append(onset_s)
-    return intervals.from_marks(file.path.name, np.array(times_s), np.array(gaps_s))
+    return intervals.from_marks(np.array(times_s), np.array(gaps_s))
 
 
 def _notes(file: _File) -> Iterator[tuple[float, float, str]]:

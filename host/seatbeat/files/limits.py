@@ -13,6 +13,15 @@ MAX_HEADER_CHARS = 20_000  # of a table's row of names
 MAX_TEXT_BYTES = 64_000_000_000
 MAX_TABLE_BYTES = 20_000_000  # cohorts, cuff logs and trees, which are held in memory
 MAX_TABLE_ROWS = 200_000
+MAX_ROW_CHARS = 20_000_000  # of a row that holds a list
+MAX_WHOLE_BYTES = 1_000_000_000  # of MATLAB and Biopac files, which are held in memory too
+MAX_FIT_BYTES = 50_000_000
+MAX_WORKBOOK_BYTES = 300_000_000  # unpacked
+MAX_SHEET_CELLS = 10_000_000  # rows times columns, up to the farthest that are filled
+MAX_MEMBERS = 10_000  # of an archive
+MAX_UNPACKED_BYTES = 8_000_000_000
+MAX_PACKING = 200  # recordings pack 3 to 30 times, and what is made to fill a disk 1000
+SURE_UNPACKED_BYTES = 20_000_000  # so little may be packed in any ratio
 
 
 def check_duration(duration_s: float) -> None:

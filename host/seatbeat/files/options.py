@@ -1,13 +1,13 @@
 """What a user can say about a file that the file does not say itself."""
 
-from dataclasses import dataclass, replace
-from typing import Literal, Self, get_args
+from dataclasses import dataclass
+from typing import Literal, get_args
 
 from seatbeat.errors import SeatbeatError
 
 Signal = Literal["ecg", "mic", "pcg", "ppg", "pressure"]
 Values = Literal["rr", "times", "samples"]
-TimeUnit = Literal["s", "ms", "us", "ns"]
+TimeUnit = Literal["s", "ms", "us", "ns", "1/1024s"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 _CHOICES = {
@@ -37,13 +37,11 @@ class ReadOptions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    part: str | None = None  # which of several files, sheets or recordings in one file
 
     def __post_init__(self) -> None:
-        if self.channel is not None:
-            object.__setattr__(self, "channel", str(self.channel))
+        for name in ("channel", "part"):  # either may be given as a number
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, str(getattr(self, name)))
         for name, kind in _CHOICES.items():
             check_choice(name, getattr(self, name), kind)
-
-    def wanting(self, signal: Signal | None) -> Self:
-        """These options for a command that needs `signal`, unless the user named another."""
-        return replace(self, signal=self.signal or signal)

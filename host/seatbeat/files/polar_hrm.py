@@ -9,15 +9,15 @@ import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import dates, intervals, limits
+from seatbeat.files.contents import Contents
 from seatbeat.files.names import shown
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.text import open_text
-from seatbeat.recording.signals import Recording
 
 RR_MODE = "238"  # the `Interval` of a beat-to-beat recording; any other is seconds per heart rate
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def read(path: Path, options: ReadOptions) -> Contents:
     with open_text(path, options.encoding) as file:
         limits.check_count(path.stat().st_size, limits.MAX_TABLE_BYTES, "bytes")
         text = file.read()
@@ -34,7 +34,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             "set the watch to record RR intervals"
         )
     intervals_s = np.fromiter(map(_seconds, re.finditer(r"(?m)^[ \t]*(\S+)", section[1])), float)
-    recording = intervals.from_intervals(path.name, intervals_s)
+    recording = intervals.from_intervals(intervals_s)
     length_s = dates.elapsed_s(settings.get("length", "")) or 0
     # A lost signal shortens the list too, but leaves its last line whole.
     if intervals_s.sum() < (0.5 if text.endswith("\n") else 0.95) * length_s:
@@ -42,7 +42,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
             f"it is truncated: its header promises {length_s:.0f} s and it holds "
             f"{intervals_s.sum():.0f} s; export it again"
         )
-    return replace(recording, started=_started(settings))
+    recording = replace(recording, started=_started(settings))
+    return Contents("a Polar HRM file", recording, (intervals.words(intervals_s, " in ms"),))
 
 
 def _seconds(row: re.Match[str]) -> float:

@@ -1,12 +1,16 @@
-"""A waveform whose file leaves out the samples that were lost."""
+"""A file that leaves out what was lost: where its times jump, and the runs between."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from seatbeat.files import limits
 from seatbeat.recording.signals import Floats
+
+SETTLE_ROWS = 128  # a jump counts only if the rows after it never catch up within so many
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,14 @@ class Runs:
 
     rows: NDArray[np.int64]  # with the count of all rows at the end
     samples: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, count: int, breaks: ArrayLike = (), lost: ArrayLike = ()) -> Self:
+        """So many rows, with samples lost before each row in `breaks`, whole or not."""
+        skipped = np.round(np.cumsum(np.append(0.0, lost)))
+        limits.check_count(int(skipped[-1]), limits.MAX_SAMPLES, "samples in a channel")
+        starts = np.append(0, breaks).astype(np.int64)
+        return cls(np.append(starts, count), starts + skipped.astype(np.int64))
 
     @property
     def length(self) -> int:
@@ -32,3 +44,18 @@ class Runs:
             if begin < end:
                 out[begin + shift - start : end + shift - start] = read_rows(begin, end)
         return out
+
+
+def lasting_rises(lag: Floats) -> Floats:
+    """For each step, by how much all the values soon after it exceed all those shortly before.
+
+    `lag` is each row's time less the time that the rows before it account for. Jitter, coarse
+    clocks and packets that share one time all give nothing above zero; lost rows do.
+    """
+    before, after = lag[:-1].copy(), lag[1:].copy()
+    shift = 1
+    while shift < SETTLE_ROWS:
+        before[shift:] = np.maximum(before[shift:], before[:-shift])
+        after[:-shift] = np.minimum(after[:-shift], after[shift:])
+        shift *= 2
+    return after - before

@@ -8,15 +8,15 @@ from pathlib import Path
 import soundfile
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files.channels import recording_of
+from seatbeat.files.contents import Contents, waveforms
 from seatbeat.files.options import ReadOptions
 from seatbeat.files.text import first_bytes
-from seatbeat.recording.signals import Channel, Floats, Recording
+from seatbeat.recording.signals import Channel, Floats
 
 _UNSTATED_SIZES = (0, 0x7FFFFFFF, 0xFFFFFFFF)  # as left by a recorder that writes to a pipe
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def read(path: Path, options: ReadOptions) -> Contents:
     _check_size(path)
     length = length_of(path)
     with soundfile.SoundFile(path) as sound:
@@ -25,11 +25,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise SeatbeatError(f"it has {count} channels; pick one with --channel 1 to {count}")
     channels = [
         Channel(f"channel {index + 1}", "other", rate_hz, length, "", partial(_read, path, index))
-        for index in range(count)
+        for index in range(1 if options.channel is None else count)
     ]
-    options = replace(options, channel=options.channel or "1")
-    recording = recording_of(path.name, channels, options, unnamed="mic")
-    return replace(recording, synthetic=comment.casefold().startswith("synthetic"))
+    recording = replace(waveforms(channels), synthetic=comment.casefold().startswith("synthetic"))
+    return Contents("a sound file", recording, presumed="mic")
 
 
 def length_of(path: Path) -> int:

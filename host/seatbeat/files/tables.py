@@ -15,35 +15,24 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import cells, dates, limits
+from seatbeat.files.moments import TIME_NAMES, Moments
 from seatbeat.files.names import is_unit, listed, matching, plain, shown, unit_of, with_units
 from seatbeat.files.options import DecimalMark, ReadOptions
 from seatbeat.files.text import naming, open_text
+from seatbeat.files.unpacking import Unpacked, unpack
 
 T = TypeVar("T")
 
 DELIMITERS = (";", "\t", ",", "|", cells.SPACES)
 TITLE_LINES = 200  # the header is looked for among so many
 _SUMMARY = re.compile(r"(totals?|sum|summe|gesamt|average|mean|mittelwert|durchschnitt|moyenne):?")
-_MOMENT_NAMES = (
-    "datetime", "date time", "date and time", "timestamp", "measurement date time",
-    "measured at", "taken at", "taken", "datum uhrzeit", "datum zeit", "zeitpunkt", "zeitstempel",
-    "date heure", "fecha y hora", "timestamp unix", "timestamp unix ms", "unix time",
-)  # fmt: skip
-_DAY_NAMES = (
-    "date", "measurement date", "start date", "datum", "messdatum", "fecha", "data", "dato",
-    "дата", "日付", "日期", "day",
-)  # fmt: skip
-_TIME_NAMES = (
-    "time", "measurement time", "time of day", "start time", "zeit", "uhrzeit", "messzeit",
-    "heure", "hora", "ora", "tijd", "tid", "czas", "godzina", "время", "時刻", "时间",
-)  # fmt: skip
 
 
 class Row(NamedTuple):
@@ -97,6 +86,7 @@ class Table:
     rows: tuple[Row, ...]
     delimiter: str
     options: ReadOptions
+    form: str = "a table"  # for the line that says how it was read
 
     def texts(self, *aliases: str, required: bool = True) -> Column[str]:
         return self._column(aliases, required, "text", str)
@@ -113,29 +103,17 @@ class Table:
         return self._column(aliases, required, "a number", finite)
 
     def dates(self) -> Column[datetime]:
-        """Each row's date and time, from one column of a usual name or from two."""
-        whole = self._index(_MOMENT_NAMES)
-        parts = [self._index(_DAY_NAMES), self._index(_TIME_NAMES)] if whole is None else [whole]
-        indices = [index for index in parts if index is not None] or self._dated_columns()
-        if not indices:
+        """Each row's date and time, from one column of a usual name or from several."""
+        found = Moments.find(self.names, [row.cells for row in self.rows], self._index)
+        if found is None:
             raise self._lacks(("date",))
-
-        def text(row: Row) -> str:
-            first, *rest = (_cell(row, index) for index in indices)
-            if dates.is_moment(first) and not (rest and re.search(r"\b0?0:00(:00)?$", first)):
-                return first
-            day = re.sub(r"[ T]0?0:00(:00)?$", "", first)  # a spreadsheet's date without a time
-            return " ".join([day, *(re.sub(r"^(\d\d?)\.", r"\1:", t) for t in rest)]).strip()
-
         with naming(self.path):
-            order = self.options.date_order or dates.date_order(map(text, self.rows))
-
-        def parse(text: str) -> datetime | None:
-            count = cells.number(text, "comma" if "," in text else "point")
-            return dates.moment(text, order) if count is None else dates.counted_moment(count)
-
-        name = " and ".join(self.names[index] for index in indices)
-        return Column(self, name, "a date with a time, such as 2024-10-05 20:35", text, parse)
+            texts = (found.local_text(row.cells) for row in self.rows)
+            order = self.options.date_order or dates.date_order(texts)
+        expected = "a date with a time, such as 2024-10-05 20:35"
+        expected += ", in a zone such as Europe/Berlin or +02:00" * len(found.zone)
+        parse = partial(found.parse, order=order)
+        return Column(self, found.name, expected, lambda row: found.text(row.cells), parse)
 
     def error(self, row: Row, problem: str) -> SeatbeatError:
         """An error that names the file and the row's line."""
@@ -160,11 +138,6 @@ class Table:
             )
         return found[0] if found else None
 
-    def _dated_columns(self) -> list[int]:
-        """The one column that holds dates with times, whatever its name."""
-        found = [i for i, cell in enumerate(self.rows[0].cells) if dates.is_moment(cell)]
-        return found if len(found) == 1 else []
-
     def _lacks(self, aliases: Sequence[str]) -> SeatbeatError:
         return SeatbeatError(
             f"{self.path}: no column is called {aliases[0]!r}; add it, or rename one of "
@@ -173,7 +146,7 @@ class Table:
 
     @cached_property
     def _decimal(self) -> DecimalMark:
-        indices = set(range(len(self.names))) - set(matching(self.names, _TIME_NAMES))  # 20.35
+        indices = set(range(len(self.names))) - set(matching(self.names, TIME_NAMES))  # 20.35
         columns = ([_cell(row, index) for row in self.rows] for index in indices)
         with naming(self.path):
             return self.options.decimal or cells.decimal_mark(columns, self.delimiter)
@@ -188,24 +161,33 @@ def read_table(
     """Read a table whose header is the row with a column of one of the names in `key`."""
     path = Path(path)
     with naming(path):
-        with open_text(path, options.encoding) as file:
-            limits.check_count(path.stat().st_size, limits.MAX_TABLE_BYTES, "bytes")
-            text = file.read()
-        limits.check_count(text.count("\n"), limits.MAX_TABLE_ROWS, "rows")
-        lines = text.split("\n")
-        header, delimiter, names = _header(lines[:TITLE_LINES], key)
-        distinct: dict[tuple[str, ...], Row] = {}
-        for row in _rows(lines, header + 1, delimiter):
-            if any(map(str.isalnum, "".join(row.cells))) and row.cells != names:
-                distinct.setdefault(row.cells, row)
-        rows = list(distinct.values())
-        if rows and _is_units(rows[0]):
-            names = with_units(names, rows.pop(0).cells)
-        while rows and _SUMMARY.fullmatch(plain(next(filter(None, rows[-1].cells)))):
-            rows.pop()
-        if not rows:
-            raise SeatbeatError("it has a header and no rows; add some")
-    return Table(path, names, tuple(rows), delimiter, options)
+        return table_in(path, unpack(path, options, mark_of(key)), key)
+
+
+def mark_of(key: Sequence[str]) -> re.Pattern[str]:
+    """What shows that a sheet, or a file of an archive, is the table with this key."""
+    return re.compile(rf"(?i)(?<![a-z])({'|'.join(map(re.escape, key))})(?![a-z])")
+
+
+def table_in(path: Path, unpacked: Unpacked, key: Sequence[str]) -> Table:
+    with open_text(unpacked.path, unpacked.options.encoding) as file:
+        limits.check_count(unpacked.path.stat().st_size, limits.MAX_TABLE_BYTES, "bytes")
+        text = file.read()
+    limits.check_count(text.count("\n"), limits.MAX_TABLE_ROWS, "rows")
+    lines = text.split("\n")
+    header, delimiter, names = _header(lines[:TITLE_LINES], key)
+    distinct: dict[tuple[str, ...], Row] = {}
+    for row in _rows(lines, header + 1, delimiter):
+        if any(map(str.isalnum, "".join(row.cells))) and row.cells != names:
+            distinct.setdefault(row.cells, row)
+    rows = list(distinct.values())
+    if rows and _is_units(rows[0]):
+        names = with_units(names, rows.pop(0).cells)
+    while rows and _SUMMARY.fullmatch(plain(next(filter(None, rows[-1].cells)))):
+        rows.pop()
+    if not rows:
+        raise SeatbeatError("it has a header and no rows; add some")
+    return Table(path, names, tuple(rows), delimiter, unpacked.options)
 
 
 def _is_units(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """Text files in any encoding and with any line ending, read a piece at a time."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,11 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT = (
-    (b"PK\x03\x04", "a spreadsheet or ZIP archive; save it as CSV, or unpack it"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet; save it as CSV"),
-    (b"\x1f\x8b", "a gzip archive; unpack it"),
-    (b"%PDF", "a PDF document; export the data as CSV or EDF"),
-    (b"MATLAB", "a MATLAB file; save its data as CSV"),
+    (rb"PK\x03\x04|\x1f\x8b", "an archive within an archive; unpack it"),
+    (
+        rb"(?s).{257}ustar|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ",
+        "a kind of archive that is not read; unpack it",
+    ),
+    (rb"%PDF", "a PDF document; export the data as CSV or EDF"),
 )
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
@@ -87,7 +89,7 @@ def open_text(path: Path, encoding: str | None) -> TextIO:
 
 def _refuse_binary(start: bytes, sample: bytes) -> None:
     for magic, what in _NOT_TEXT:
-        if start.startswith(magic):
+        if re.match(magic, start):
             raise SeatbeatError(f"this is {what}")
     if len(sample.translate(None, _CONTROLS)) < 0.99 * len(sample):
         raise SeatbeatError(

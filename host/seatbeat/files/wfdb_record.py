@@ -1,7 +1,5 @@
 """WFDB records, read by the wfdb library once the header is known to match its files."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,8 +9,10 @@ import numpy as np
 import wfdb
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import intervals, limits, sound
-from seatbeat.files.channels import Blocks, recording_of
+from seatbeat.files import intervals, limits, sound, wfdb_header
+from seatbeat.files.channels import Blocks
+from seatbeat.files.contents import Contents, waveforms
+from seatbeat.files.libraries import damage
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording.signals import Channel, Floats, Recording
 
@@ -26,22 +26,25 @@ STRIPS_ONLY = "the signal holds only the strips of alerts"  # a comment in our o
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _ANNOTATORS = (".atr", ".ecg", ".qrs")
 _FLAC_FORMATS = ("508", "516", "524")
+_damage = partial(damage, mend="fetch it again")
 
 
-def read(path: Path, options: ReadOptions) -> Recording:
+def read(path: Path, options: ReadOptions) -> Contents:
     if path.suffix != ".hea":
         raise SeatbeatError("this is a WFDB header, which must end in .hea; rename it")
     limits.check_count(path.stat().st_size, limits.MAX_HEADER_BYTES, "bytes of header")
-    record = str(path.absolute().with_suffix(""))
     with _damage("its header"):
-        header = wfdb.rdheader(record)
+        record = wfdb_header.tidied(path)
+        header = wfdb.rdheader(record.name)
         limits.check_count(header.n_sig, limits.MAX_CHANNELS, "channels")
         channels = _channels(record, header) if header.n_sig else []
-    recording = recording_of(path.name, channels, options) if channels else _beats(path)
+    recording = waveforms(channels) if channels else _beats(path)
     if STRIPS_ONLY in header.comments:
         recording = replace(_beats(path), channels=recording.channels)
     synthetic = any(line.casefold().startswith("synthetic") for line in header.comments)
-    return replace(recording, started=header.base_datetime, synthetic=synthetic)
+    started = header.base_datetime or record.started
+    notes = ("the beats of its annotations",) if recording.beat_list else ()
+    return Contents("WFDB", replace(recording, started=started, synthetic=synthetic), notes)
 
 
 def _beats(path: Path) -> Recording:
@@ -54,11 +57,11 @@ def _beats(path: Path) -> Recording:
         notes = wfdb.rdann(str(file.absolute().with_suffix("")), file.suffix[1:])
         times_s, symbols = notes.sample / notes.fs, np.array(notes.symbol)
         gaps_s = times_s[(symbols == GAP_SYMBOL) & (notes.subtype == UNREADABLE)]
-    return intervals.from_marks(path.name, times_s[np.isin(symbols, _BEAT_SYMBOLS)], gaps_s)
+    return intervals.from_marks(times_s[np.isin(symbols, _BEAT_SYMBOLS)], gaps_s)
 
 
-def _channels(record: str, header: Any) -> list[Channel]:
-    folder = Path(record).parent
+def _channels(record: wfdb_header.Record, header: Any) -> list[Channel]:
+    folder = Path(record.name).parent
     frames = _frames(header, folder)
     layout = header
     if isinstance(header, wfdb.MultiRecord):
@@ -80,11 +83,11 @@ def _channels(record: str, header: Any) -> list[Channel]:
 
 
 def _read_piece(
-    record: str, index: int, per_frame: int, whole: bool, start: int, stop: int
+    record: wfdb_header.Record, index: int, per_frame: int, whole: bool, start: int, stop: int
 ) -> Floats:
-    with _damage(f"a signal file of {Path(record).name}.hea"):
+    with _damage(f"a signal file of {Path(record.name).name}.hea"):
         piece = wfdb.rdrecord(
-            record,
+            record.name,
             sampfrom=start // per_frame,
             sampto=None if whole else stop // per_frame,
             channels=[index],
@@ -135,16 +138,3 @@ def _frames_held(header: Any, folder: Path) -> int:
         else:
             raise SeatbeatError(f"WFDB signal format {coding} is unknown; convert it to format 16")
     return max(0, min(held))
-
-
-@contextmanager
-def _damage(what: str) -> Iterator[None]:
-    """wfdb reports a bad file with whatever error its parser happens to meet."""
-    try:
-        yield
-    except SeatbeatError:
-        raise
-    except Exception as error:
-        raise SeatbeatError(
-            f"{what} is damaged or truncated ({str(error)[-80:]}); fetch it again"
-        ) from error

@@ -35,7 +35,7 @@ def open_recording(
         with Store() as store:
             recording = store.recording(name)
     else:
-        recording = open_file(name, (options or ReadOptions()).wanting(source or expected))
+        recording = open_file(name, options or ReadOptions(), expected=source or expected)
     if source is None:
         return recording
     if not recording.channels:

@@ -63,3 +63,10 @@ def intervals_ms(recording):
 def gaps_at(recording):
     """The numbers of the beats that follow a gap."""
     return np.flatnonzero(recording.beat_list.after_gap)[1:].tolist()
+
+
+def pulse_wave(rate_hz, seconds=12):
+    """A quick rise and a slow fall every 0.8 s, as a converter's counts."""
+    phase = np.arange(round(seconds * rate_hz)) / rate_hz % 0.8
+    turn = np.where(phase < 0.16, phase / 0.16, 1 + (phase - 0.16) / 0.64)
+    return np.round(500 - 150 * np.cos(np.pi * turn)).astype(int)

@@ -208,7 +208,7 @@ REFUSED = {
     "nothing": ("", "empty"),
     "a spreadsheet": (b"PK\x03\x04" + bytes(100), "save it as CSV"),
     "noise": (np.random.default_rng(0).bytes(5000), "binary"),
-    "over a month": (rows("{}", [*RR_MS, 4e9, *RR_MS]), "limit"),
+    "over a month": (rows("{}", [*ENDS_S, *ENDS_S + 4e6]), "limit"),
 }
 
 

@@ -81,7 +81,7 @@ def test_a_channel_is_picked_by_name_or_number(tmp_path):
     assert open_file(path).channel("ecg").name == "II"
     for wanted in ("a", "1"):
         assert open_file(path, ReadOptions(channel=wanted)).channel("ecg").name == "A"
-    as_sound = open_file(path, ReadOptions(channel="A").wanting("mic"))
+    as_sound = open_file(path, ReadOptions(channel="A"), expected="mic")
     assert [(c.name, c.kind) for c in as_sound.channels] == [("A", "mic"), ("II", "ecg")]
     assert open_file(path, ReadOptions(rate_hz=500)).duration_s == 6
     with pytest.raises(SeatbeatError, match="1 'A', 2 'II'"):

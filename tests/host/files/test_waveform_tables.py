@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from seatbeat.files import open_file
-from seatbeat.files.series import numbers, waveforms
+from seatbeat.files.series import numbers, spool, waveforms
 from tests.host.files.samples import START, at, commas, ecg, opened, refused, rows, samples_of
 
 RATE_HZ = 250
@@ -229,7 +229,7 @@ def test_open_signals_with_several_sensors_and_lost_rows(tmp_path):
 
 
 def test_memory_does_not_grow_with_the_table(tmp_path, monkeypatch):
-    monkeypatch.setattr(waveforms, "SPOOL_MEMORY_BYTES", 1 << 16)
+    monkeypatch.setattr(spool, "MEMORY_BYTES", 1 << 16)
     peaks = []
     for repeats in (100, 400):
         path = tmp_path / f"{repeats}.csv"

@@ -7,6 +7,7 @@ import typer
 
 from seatbeat.cli.common.cuff_options import CuffDevice, CuffUser
 from seatbeat.cli.common.device_options import DeviceArgument, Person, Runtime, Speed, Via
+from seatbeat.cli.common.inputs import say_how_read
 from seatbeat.cli.common.output import JsonFlag, complain, print_json
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.errors import SeatbeatError
@@ -101,6 +102,7 @@ def command(
         device or cuffs or cuff_device or not profile
     )
     outcome: dict[str, Any] = {"warnings": [], "settings": None}
+    read_as: dict[object, str | None] = {recording: opened.read_as} if opened else {}
     with Store() as store:
         if listing:
             records.show_readings(store, person, as_json)
@@ -111,7 +113,8 @@ def command(
         if removals:
             cuff.remove_readings(store, person, removals)
         elif log:
-            outcome |= vars(records.import_log(store, person, log, opened, options))
+            imported, read_as[log] = records.import_log(store, person, log, opened, options)
+            outcome |= vars(imported)
         elif opened:
             outcome["warnings"] = calibration.add_readings(
                 store, person, opened, given, start_s or 0
@@ -123,6 +126,9 @@ def command(
                     store, person, device, link, given, guide
                 )
         now = calibration.summarise(store, person)
+        for name, words in read_as.items():
+            say_how_read(name, words)
+        outcome["read_as"] = ". ".join(filter(None, read_as.values())) or None
         _tell(person, now, before, outcome, as_json)
         if send or device:
             outcome["settings"] = session.send_settings(store, person, device, link)

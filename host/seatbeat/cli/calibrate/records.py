@@ -14,22 +14,22 @@ from seatbeat.wording import MISSING, clock
 
 def import_log(
     store: Store, person: str | None, path: Path, recording: Recording | None, options: ReadOptions
-) -> cuff_log.Imported:
-    """Match a log to one recording, or to all of the person's."""
+) -> tuple[cuff_log.Imported, str]:
+    """Match a log to one recording, or to all of the person's. Also say how it was read."""
     if recording and not recording.started:
         raise SeatbeatError(f"{recording.name} has no start time; give its readings with --cuff")
-    log, refused = cuff_log.read_log(path, options, person)
+    log, refused, read_as = cuff_log.read_log(path, options, person)
     own = (store.recording(e.id) for e in store.entries() if (e.person or None) == person)
     outcome = cuff_log.import_log(store, person, log, [recording] if recording else list(own))
     if not outcome.matched:
         whose = recording.name if recording else f"a recording of {_name(person)}"
-        first, last = (f"{timed.taken.astimezone():%Y-%m-%d %H:%M}" for timed in (log[0], log[-1]))
+        times = [f"{each.logged.astimezone():%Y-%m-%d %H:%M}" for each in log if each.logged]
         raise SeatbeatError(
-            f"no reading of {path} ({first} to {last}, local time) lies within "
+            f"no reading of {path} ({times[0]} to {times[-1]}, local time) lies within "
             f"{cuff_log.MATCH_S / 60:.0f} min of {whose}; check the cuff's clock, and --person"
         )
     outcome.warnings[:0] = refused
-    return outcome
+    return outcome, read_as
 
 
 def show_readings(store: Store, person: str | None, as_json: bool) -> None:

@@ -20,6 +20,7 @@ _TABLE_FLAGS = {
     "date_order": _flag(DateOrder, "--date-order", "How to read a date such as 01/02/2024."),
     "decimal": _flag(DecimalMark, "--decimal", "The decimal mark in a number such as 1,234."),
     "encoding": _flag(str, "--encoding", "A text file's code page, such as cp1251.", "NAME"),
+    "part": _flag(str, "--part", "Which sheet, or which file of an archive.", "NAME"),
 }
 _RECORDING_FLAGS = {
     "channel": _flag(str, "--channel", "The channel or column, by name or number from 1.", "NAME"),

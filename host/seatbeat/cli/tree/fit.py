@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from seatbeat.cli.common.inputs import say_how_read
 from seatbeat.cli.common.output import check_outputs, print_json, print_table, printable
 from seatbeat.cli.common.read_options import reads_recordings
 from seatbeat.cli.tree.options import (
@@ -34,6 +35,7 @@ class _Pulse(NamedTuple):
     source: str
     amplitudes: "Complexes"
     period_s: float
+    read_as: str | None
     synthetic: bool = False
 
 
@@ -82,9 +84,9 @@ def fit(
         model = build_model(flags, out, options)
         place = model.anatomy.site(site)
         evidence = Cuff(model, _reading(cuff), transit, place, cuff_sd, transit_sd)
-        source, synthetic = f"cuff {cuff} mmHg, transit {transit:g} ms", False
+        source, read_as, synthetic = f"cuff {cuff} mmHg, transit {transit:g} ms", None, False
     else:
-        source, amplitudes, period_s, synthetic = _pulse(recording, start, beat, options)
+        source, amplitudes, period_s, read_as, synthetic = _pulse(recording, start, beat, options)
         model = build_model(flags._replace(heart_rate=60 / period_s), out, options)
         place = model.anatomy.site(site)
         evidence = Waveform(amplitudes, place)
@@ -98,8 +100,9 @@ def fit(
         from seatbeat.report.tree_person import write_fit
 
         write_fit(out.report, title, found, evidence, synthetic)
+    say_how_read(recording or beat, read_as)
     if out.as_json:
-        inputs = {"source": source, "synthetic": synthetic, "site": where}
+        inputs = {"source": source, "read_as": read_as, "synthetic": synthetic, "site": where}
         print_json(inputs | describe(model) | _results(found, evidence))
     else:
         _show(title + (" (synthetic)" if synthetic else ""), found, evidence)
@@ -138,7 +141,8 @@ def _pulse(name: str | None, start_s: float, beat: Path | None, options: ReadOpt
         from seatbeat.tree.cycles import read_beat
 
         cycle = read_beat(beat, options)
-        return _Pulse(str(beat), cycle.amplitudes(), cycle.period_s)
+        read_as = f"a table: one beat of pressure, {cycle.period_s:.3g} s long"
+        return _Pulse(str(beat), cycle.amplitudes(), cycle.period_s, read_as)
 
     from seatbeat.recording.opening import open_recording
     from seatbeat.tree.measured import pulse_channel, typical_pressure
@@ -146,7 +150,9 @@ def _pulse(name: str | None, start_s: float, beat: Path | None, options: ReadOpt
     recording = open_recording(name or "", options, expected="pressure")
     typical = typical_pressure(pulse_channel(recording, options), start_s)
     source = f"{name}, {typical.beats} beats from {typical.start_s:.0f} s"
-    return _Pulse(source, typical.amplitudes, typical.period_s, recording.synthetic)
+    return _Pulse(
+        source, typical.amplitudes, typical.period_s, recording.read_as, recording.synthetic
+    )
 
 
 def _results(found: "Fit", evidence: "Waveform | Cuff") -> dict[str, Any]:

@@ -47,9 +47,7 @@ class ModelFlags(NamedTuple):
     ] = None
     equations: Annotated[
         Literal["corrected", "printed", "printed-4", "printed-6"],
-        typer.Option(
-            "--equations", help="Equations 4 and 6 as the paper prints them, or one."
-        ),
+        typer.Option("--equations", help="Equations 4 and 6 as the paper prints them, or one."),
     ] = "corrected"
 
 

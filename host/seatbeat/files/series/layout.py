@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import filterfalse, pairwise
+from itertools import filterfalse
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import cells, dates, limits
-from seatbeat.files.names import is_unit, shown, with_units
+from seatbeat.files.names import is_unit, with_units
 from seatbeat.files.options import DateOrder, DecimalMark, ReadOptions
+from seatbeat.files.series.delimiter import delimiter_of
 from seatbeat.files.text import open_text
+from seatbeat.recording.signals import Floats
 
 CellType = Literal["number", "date", "clock", "text", "blank"]
 VALUE_TYPES = ("number", "date", "clock")
@@ -20,17 +23,14 @@ BLANK: CellType = "blank"
 
 HEAD_CHARS = 1 << 18
 SAMPLED_ROWS = 200
-SURE_ROWS = 60  # in so many decimals, one would begin with a zero
-_COMMA_DECIMAL = re.compile(r"([-+−]?\d+(?:\.\d{3})*)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
 _LIKE_A_NUMBER = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")  # to be refused, not passed over
 _NO_ROWS = "it has no rows of numbers; check that it is a recording"
 _DIGIT = re.compile(r"\d")
-_QUOTED = re.compile(r'"[^"]*"')
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table's layout. The last three fields are what the lines above it say."""
+    """A table's layout. From `rate_hz` on, the fields are what an app or a title adds."""
 
     path: Path
     encoding: str | None
@@ -46,6 +46,17 @@ class Sheet:
     rate_hz: float | None = None
     started: datetime | None = None
     synthetic: bool = False
+    form: str = "a table"  # for the line that says how it was read
+    pauses: tuple[tuple[int, float], ...] = ()  # rows that follow a pause, and its seconds
+    sparse: bool = False  # the app leaves out any interval that it doubts
+    values: Floats | None = None  # the rows themselves, if they come from no text
+
+    @classmethod
+    def declared(cls, path: Path, names: Sequence[str], **known: Any) -> Self:
+        """Columns of numbers with tabs between them and nothing above, but for what is `known`."""
+        types: tuple[CellType, ...] = ("number",) * len(names)
+        plain = cls(path, None, (), "\t", "\n", tuple(names), types, (), False, "point", None)
+        return replace(plain, **known)
 
 
 def cell_type(cell: str) -> CellType:
@@ -68,13 +79,14 @@ def as_lines(text: str, row_end: str) -> str:
     return "\n".join(text.split(None if row_end == cells.SPACES else row_end))
 
 
-def sniff(path: Path, options: ReadOptions) -> Sheet:
+def sniff(path: Path, options: ReadOptions, delimiter: str | None = None) -> Sheet:
     lines = _head(path, options.encoding)
-    row_end, above = _row_end(lines)
+    row_end, above = ("\n", 0) if delimiter else _row_end(lines)
     if row_end != "\n":
         lines = lines[:above] + as_lines(lines[above], row_end).split("\n")
     body = _body(lines)
-    delimiter = _delimiter(body, lines, options) if row_end == "\n" else None
+    if delimiter is None and row_end == "\n":
+        delimiter = delimiter_of(body, lines, options)
     rows = [split(line, delimiter) for line in body]
     types = _column_types(rows)
     first = _first_row(lines, delimiter, types)
@@ -107,7 +119,6 @@ def sniff(path: Path, options: ReadOptions) -> Sheet:
 
 def _head(path: Path, encoding: str | None) -> list[str]:
     with open_text(path, encoding) as file:
-        limits.check_count(path.stat().st_size, limits.MAX_TEXT_BYTES, "bytes")
         text = file.read(HEAD_CHARS)
     # A recording may open with a long gap, whose rows must still look like rows.
     lines = re.sub(r'(?im)^(nan|"")$', "0", text).split("\n")
@@ -142,61 +153,6 @@ def _row_end(lines: list[str]) -> tuple[str, int]:
             ]
             return ("\n", 0) if wide or (rows and len(values) <= 8) else (row_end, above)
     return "\n", 0
-
-
-def _delimiter(body: list[str], lines: list[str], options: ReadOptions) -> str | None:
-    bare = [_QUOTED.sub("x", line).strip(" \xa0")[:300] for line in body]
-
-    def most(test: str) -> bool:
-        return sum(bool(re.search(test, line)) for line in bare) > len(bare) / 2
-
-    for delimiter in ";\t|":
-        if most(
-            rf"[^\s].*{re.escape(delimiter)}" if delimiter != "\t" else r"\S.*\t.*\S|^\t*\S+\t"
-        ):
-            return delimiter
-    if most(r"^[-+−]?[\d.]+(,\d+)?([eE][-+]?\d+)?$"):
-        return "," if most(",") and _is_two_columns(bare, lines, options) else None
-    if most(",") and not most(
-        r"^([-+\d.:/T]+(,\d+)?([eE][-+]?\d+)? +)+[-+\d.]+,\d+$|\d,\d+ +-?\d+$"
-    ):
-        return ","
-    if most(r"\S +\S") and not _has_spaced_thousands(bare):
-        return cells.SPACES
-    return None
-
-
-def _has_spaced_thousands(body: list[str]) -> bool:
-    """`1 062` is one number if the part before the space does not count the rows."""
-    grouped = [line for line in body if re.fullmatch(r"-?\d{1,3}( \d{3})+([.,]\d+)?", line)]
-    firsts = {line.split()[0] for line in grouped}
-    return len(grouped) > len(body) / 2 and len(firsts) < len(grouped) / 2
-
-
-def _is_two_columns(body: list[str], lines: list[str], options: ReadOptions) -> bool:
-    """Whether rows like `12,812` are two whole numbers, or one with a comma inside."""
-    parts = [found.groups() for line in body if (found := _COMMA_DECIMAL.fullmatch(line))]
-    if len(parts) < len(body) / 2:
-        return True  # `0.004,512`
-    if options.decimal == "comma" or sum(right is None for _, right in parts) > 1:
-        return False
-    pairs = [(left, right) for left, right in parts if right]
-    if any(left in ("-0", "−0") or re.match(r"0\d", right) for left, right in pairs):
-        return False
-    if options.decimal == "point" or any("." in left for left, _ in pairs):
-        return True
-    titles = [split(line, ",") for line in lines[:SAMPLED_ROWS] if re.search(r"[^\W\d_]", line)]
-    if titles and len(titles[-1]) == 2 and not is_unit(titles[-1][1]):
-        return True
-    lefts = [int(left.replace("−", "-")) for left, _ in pairs]
-    rising = all(a < b for a, b in pairwise(lefts))
-    if rising and (len(pairs) >= SURE_ROWS or lefts[-1] - lefts[0] == len(lefts) - 1):
-        return True
-    if max(map(abs, lefts)) <= 2 or {len(right) for _, right in pairs} == {1} or titles:
-        return False
-    raise SeatbeatError(
-        f"{shown(body[-1])} may be one number or two; give --decimal comma or --decimal point"
-    )
 
 
 def _column_types(rows: list[list[str]]) -> tuple[CellType, ...]:

@@ -1,14 +1,14 @@
 """What a table's columns hold, told from their names and failing that from their values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.files import channels, intervals
-from seatbeat.files.names import listed, ticks_per_s, unit_of, words
+from seatbeat.files.names import find, is_rate_name, listed, ticks_per_s, unit_of, words
 from seatbeat.files.options import ReadOptions, Values
 from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
@@ -20,13 +20,15 @@ Role = Literal["rr", "beat", "time", "count", "hr", "signal", "other", "unknown"
 
 OUR_BEAT_COLUMNS = ("time_s", "rr_ms", "after_gap")
 HEAD_ROWS = 20_000
+LEAST_RATE_HZ = 20
+LONGEST_LABEL = 24  # characters; a longer cell beside a time may well be the data
 HEART_RATES_BPM = (25, 230)
 # Tried in order on a name's plain words, joined by spaces.
 _ROLES: tuple[tuple[Role, str], ...] = (
     ("other", r"\b(error|blocker|contact|digital|hrv|rmssd|sdnn|breathing|quality|synthetic)\b"),
     ("beat", r"^(r|qrs|beats?|peaks?|r ?peaks?|r waves?) ?(times?|timestamps?|m?s|samples?)\b"),
     ("beat", r"^(ecg )?(r ?peaks?|peaks?|qrs|beats)( \w+)?$"),
-    ("rr", r"\b(r ?ri?s?|nni?|ibis?|ppi?|interbeat|(rr)?intervall?[eos]*|rr ?ms|rrdata)\d*\b"),
+    ("rr", r"\b(r ?ri?s?|nni?|ibis?|ppi?|inter ?beat|(rr)?intervall?[eos]*|rr ?ms|rrdata)\d*\b"),
     ("time", r"time|\b(t|ts|elapsed|zeit\w*|temps|tiempo|tempo|tijd|date|millis|micros|since)\b"),
     ("time", r"^(m?s|min|secs?|(milli)?seconds?)$"),
     ("hr", r"\b(hr|hf|fc|bpm|heart ?rate|puls|pulse|herzfrequenz)\b"),
@@ -44,6 +46,8 @@ class Plan:
     values: Values
     columns: tuple[int, ...]
     stamps: Stamps | None
+    pulse: int | None = None  # a column of heart rates, to check intervals by
+    rate_hz: float | None = None  # as the file states it
 
 
 def role_of(name: str) -> Role:
@@ -59,26 +63,72 @@ def role_of(name: str) -> Role:
 
 def decide(sheet: Sheet, options: ReadOptions) -> Plan:
     head = _head(sheet)
-    roles = {index: _checked_role(sheet, index, values) for index, values in head.items()}
-    chosen = None if options.channel is None else channels.find(sheet.names, options.channel)
-    if chosen is not None and chosen not in head:
-        raise SeatbeatError(f"column {chosen + 1} has no numbers; give --channel another")
-    if chosen is None and sheet.names[:3] == OUR_BEAT_COLUMNS:
+    chosen = None
+    if options.channel is not None:
+        chosen = find(sheet.names, options.channel, "--channel", "channel")
+        if chosen not in head:
+            raise SeatbeatError(f"column {chosen + 1} has no numbers; give --channel another")
+    elif sheet.names[:3] == OUR_BEAT_COLUMNS:
         return Plan("times", (0,), None)
+    if options.signal and not options.values:
+        options = replace(options, values="samples")  # only a waveform has a signal
+    sheet, roles = _roles(sheet, head, chosen)
     stamps = _best_stamps(sheet, head, roles, chosen)
     if chosen is None and (spread := _spread_intervals(sheet, head, roles, options)):
-        return Plan("rr", spread, stamps)
+        return Plan("rr", spread, stamps, _pulse(roles))
     if chosen is None:
         chosen = _main_column(sheet, head, roles, stamps, options)
     if stamps and stamps.column == chosen:
         stamps = None
-    if stamps is None and not options.rate_hz:
+    if stamps is None and not options.rate_hz and options.values != "rr":
         _check_order(head, roles, chosen)
     values = options.values or _values(sheet, chosen, head[chosen], roles[chosen], stamps, options)
     if values != "samples":
-        return Plan(values, (chosen,), stamps)
+        return Plan(values, (chosen,), stamps, _pulse(roles, chosen), sheet.rate_hz)
     signals = [index for index, role in roles.items() if role == "signal" and index != chosen]
-    return Plan(values, (chosen, *signals), stamps)
+    return Plan(values, (chosen, *signals), stamps, rate_hz=sheet.rate_hz)
+
+
+def beside(sheet: Sheet, column: int) -> tuple[Sheet, Stamps | None, int | None]:
+    """For a column of lists: the sheet with any rate it states, its times and its heart rates."""
+    head = _head(sheet)
+    sheet, roles = _roles(sheet, head, column)
+    if (stamps := _best_stamps(sheet, head, roles, column)) is None:
+        _check_order(head, roles, column)
+    return sheet, stamps, _pulse(roles, column)
+
+
+def lists_intervals(sheet: Sheet, column: int, head: Floats, options: ReadOptions) -> bool:
+    """Whether a column's lists, which begin with `head`, hold intervals and not samples."""
+    role = role_of(sheet.names[column])
+    if options.values == "times" or (role == "beat" and not options.values):
+        raise SeatbeatError("beat times are not read from lists; put one in each row")
+    if options.values or options.signal:
+        return options.values == "rr"
+    if role in ("rr", "signal"):
+        return role == "rr"
+    has_rate = options.rate_hz or sheet.rate_hz
+    return not has_rate and _like_intervals(head) and not like_waveform(head[~np.isnan(head)])
+
+
+def _roles(
+    sheet: Sheet, head: dict[int, Floats], chosen: int | None
+) -> tuple[Sheet, dict[int, Role]]:
+    """Each column's role. One that repeats the rate in every row gives it to the sheet."""
+    roles = {index: _checked_role(sheet, index, values) for index, values in head.items()}
+    for index, values in head.items():
+        rates_hz = np.unique(values[~np.isnan(values)])
+        is_one = len(rates_hz) == 1 and rates_hz[0] >= LEAST_RATE_HZ and len(head) > 1
+        if is_one and index != chosen and is_rate_name(sheet.names[index]):
+            sheet, roles[index] = (
+                replace(sheet, rate_hz=sheet.rate_hz or float(rates_hz[0])),
+                "other",
+            )
+    return sheet, roles
+
+
+def _pulse(roles: dict[int, Role], chosen: int | None = None) -> int | None:
+    return next((index for index, role in roles.items() if role == "hr" and index != chosen), None)
 
 
 def _head(sheet: Sheet) -> dict[int, Floats]:
@@ -93,6 +143,8 @@ def _head(sheet: Sheet) -> dict[int, Floats]:
         pieces.append(piece)
         if sum(map(len, pieces)) >= HEAD_ROWS:
             break
+    if not pieces:
+        raise SeatbeatError("it has a header and no rows of numbers; export it again")
     rows = np.concatenate(pieces)[:HEAD_ROWS]
     return dict(zip(wanted, rows.T, strict=True))
 
@@ -102,7 +154,7 @@ def _checked_role(sheet: Sheet, index: int, values: Floats) -> Role:
     if sheet.types[index] in ("date", "clock"):
         return "time"
     role = role_of(sheet.names[index])
-    if role == "hr" and not _like_heart_rates(values):
+    if role == "hr" and (values > 0).any() and not _like_heart_rates(values):
         return "unknown"
     if role == "beat" and np.isin(values, (0, 1)).all():
         return "other"  # a mark on each sample that is a peak
@@ -169,8 +221,8 @@ def _main_column(
     timed = stamps is not None and not stamps.counts_rows
     row_a_beat = having("rr") and timed and _is_slow(sheet, stamps, options)  # beside "BP", say
     if having("signal") and not row_a_beat and options.values in (None, "samples"):
-        ecg = [index for index in having("signal") if channels.kind_of(sheet.names[index]) == "ecg"]
-        return (ecg or having("signal"))[0]
+        best = options.signal or "ecg"
+        return min(having("signal"), key=lambda i: channels.kind_of(sheet.names[i]) != best)
     if options.values == "times" and stamps:
         return stamps.column
     unknown = [
@@ -200,11 +252,8 @@ def _values(
     if role == "signal":
         return "samples"
     if own and _like_beat_times(own, head, has_rate):
-        if own.even and role != "beat" and "other" in map(role_of, sheet.names):
-            raise SeatbeatError(
-                f"it has even times and no heart signal; pick one with --channel: "
-                f"{listed(sheet.names)}"
-            )
+        if role != "beat":
+            _check_beat_rows(sheet, own)
         return "times"
     if role == "rr":
         return "rr"
@@ -225,6 +274,19 @@ def _values(
             "it looks like RR intervals, which have no rate; give --values rr or --values samples"
         )
     return "rr" if slow else "samples"
+
+
+def _check_beat_rows(sheet: Sheet, times: Stamps) -> None:
+    """Any log has a column of times. It is one of beats only if the rows can be nothing else."""
+    has_payload = any(
+        kind == "text" and len(cell) > LONGEST_LABEL and re.search(r"\d", cell)
+        for kind, cell in zip(sheet.types, sheet.first_row, strict=False)
+    )
+    if has_payload or (times.even and "other" in map(role_of, sheet.names)):
+        raise SeatbeatError(
+            "it has times and no heart signal that can be read; pick one with --channel: "
+            f"{listed(sheet.names)} (or give --values times if each row is a beat)"
+        )
 
 
 def _is_slow(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> bool:

@@ -9,7 +9,7 @@ from datetime import UTC
 import numpy as np
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import cells, dates
+from seatbeat.files import cells, dates, limits
 from seatbeat.files.names import shown
 from seatbeat.files.series.layout import VALUE_TYPES, Sheet, as_lines, split
 from seatbeat.files.text import open_text
@@ -17,12 +17,18 @@ from seatbeat.progress import Progress
 from seatbeat.recording.signals import Floats
 
 CHUNK_CHARS = 1 << 19
+CHUNK_ROWS = 1 << 16
 MAX_FOOTER_LINES = 30
 _POINT = "\x01"
 
 
 def chunks(sheet: Sheet, columns: Sequence[int]) -> Iterator[Floats]:
     """Arrays with a row for each of the table's, NaN where a cell is empty."""
+    if sheet.values is not None:
+        for start in range(0, len(sheet.values), CHUNK_ROWS):
+            rows = sheet.values[start : start + CHUNK_ROWS, columns].astype(np.float64)
+            yield np.where(np.isfinite(rows), rows, np.nan)
+        return
     parser = _Parser(sheet, columns)
     size_mb = sheet.path.stat().st_size / 1e6
     with Progress(f"Reading {sheet.path.name}", size_mb, "MB") as progress:
@@ -31,6 +37,16 @@ def chunks(sheet: Sheet, columns: Sequence[int]) -> Iterator[Floats]:
             rows = parser.parse(text)
             if len(rows):
                 yield np.where(np.isfinite(rows), rows, np.nan)
+
+
+def whole(sheet: Sheet, columns: Sequence[int], limit: int, what: str) -> Floats:
+    """All the rows at once, up to a limit."""
+    pieces, count = [np.empty((0, len(columns)))], 0
+    for piece in chunks(sheet, columns):
+        count += len(piece)
+        limits.check_count(count, limit, what)
+        pieces.append(piece)
+    return np.concatenate(pieces)
 
 
 def _whole_rows(sheet: Sheet) -> Iterator[str]:

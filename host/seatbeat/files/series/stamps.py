@@ -1,4 +1,4 @@
-"""A table's column of times: its unit, its start, and where it jumps."""
+"""A table's column of times: its unit, its step and its start."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,8 +9,6 @@ from seatbeat.files import cells, dates, limits
 from seatbeat.files.names import ticks_per_s, words
 from seatbeat.files.series.layout import Sheet
 from seatbeat.recording.signals import Floats
-
-SETTLE_ROWS = 128  # a jump counts only if the rows after it never catch up within so many
 
 
 @dataclass(frozen=True)
@@ -104,18 +102,3 @@ def started(sheet: Sheet, stamps: Stamps | None) -> datetime | None:
         and (stamps.per_s == 1 / limits.DAY_S or dates.unix_ticks_per_s(count))
         else None
     )
-
-
-def lasting_rises(lag: Floats) -> Floats:
-    """For each step, by how much all the values soon after it exceed all those shortly before.
-
-    `lag` is each row's time less the time that the rows before it account for. Jitter, coarse
-    clocks and packets that share one time all give nothing above zero; lost rows do.
-    """
-    before, after = lag[:-1].copy(), lag[1:].copy()
-    shift = 1
-    while shift < SETTLE_ROWS:
-        before[shift:] = np.maximum(before[shift:], before[:-shift])
-        after[:-shift] = np.minimum(after[:-shift], after[shift:])
-        shift *= 2
-    return after - before

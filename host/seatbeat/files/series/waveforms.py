@@ -1,100 +1,95 @@
 """Tables of samples. They are read once into a scratch file, so that memory stays flat."""
 
-import math
-import tempfile
-import weakref
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import channels, limits
-from seatbeat.files.names import TICKS_PER_S, unit_of
+from seatbeat.files import limits
+from seatbeat.files.contents import Contents, waveforms
+from seatbeat.files.names import TICKS_PER_S, ticks_in, unit_of
 from seatbeat.files.options import ReadOptions
-from seatbeat.files.runs import Runs
+from seatbeat.files.runs import SETTLE_ROWS, Runs, lasting_rises
 from seatbeat.files.series import numbers
 from seatbeat.files.series.layout import Sheet
 from seatbeat.files.series.meaning import Plan
-from seatbeat.files.series.stamps import SETTLE_ROWS, Stamps, lasting_rises, started
-from seatbeat.recording.signals import Channel, Floats, Recording
+from seatbeat.files.series.spool import Spool
+from seatbeat.files.series.stamps import Stamps, started
+from seatbeat.recording.signals import Channel, Floats
 
-SPOOL_MEMORY_BYTES = 1 << 23
 BLOCK_ROWS = 1 << 19
 CHECKED_PARTS = 16
 MAX_DRIFT = 0.005
 MAX_JUMPS = 1_000_000
 MIN_RATE_HZ = 25  # with the units of time 1000 apart, one alone gives 25 Hz to 25 kHz
+SAME_RATE = 0.02  # the share by which a device's clock may differ from its stated rate
+UNEVEN = (
+    "its times change pace or run backwards; split the file where they do, "
+    "or give --rate to take the rows as evenly spaced"
+)
 
 
-class _Spool:
-    """A column of any length, on disk once it is long."""
-
-    def __init__(self, dtype: DTypeLike, backwards: bool) -> None:
-        self._file = tempfile.SpooledTemporaryFile(SPOOL_MEMORY_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._dtype, self._backwards = np.dtype(dtype), backwards
-        self.length = 0
-        self.empty = True  # of anything but NaN
-
-    def append(self, values: Floats) -> None:
-        try:
-            self._file.write(values.astype(self._dtype).tobytes())
-        except OSError as error:
-            raise SeatbeatError(
-                f"its samples do not fit in {tempfile.gettempdir()} ({error.strerror}); "
-                "set TMPDIR to a folder with room"
-            ) from error
-        self.length += len(values)
-        self.empty &= bool(np.isnan(values).all())
-
-    def read(self, start: int, stop: int) -> Floats:
-        stop = min(stop, self.length)
-        self._file.seek((self.length - stop if self._backwards else start) * self._dtype.itemsize)
-        values = np.frombuffer(self._file.read((stop - start) * self._dtype.itemsize), self._dtype)
-        return values[:: -1 if self._backwards else 1].astype(np.float64)
-
-
-def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Recording:
-    stamps = plan.stamps
-    per_s = _time_unit(sheet, stamps, options)
+def read(sheet: Sheet, plan: Plan, options: ReadOptions) -> Contents:
+    stamps, stated_hz = plan.stamps, options.rate_hz or sheet.rate_hz
+    per_s = time_unit(sheet, stamps, options)
     spools, times = _spool(sheet, plan)
     if spools[0].empty:
         raise SeatbeatError(f"column {plan.columns[0] + 1} is empty; pick another with --channel")
-    runs = Runs(np.array([0, spools[0].length]), np.array([0]))
-    rate_hz = options.rate_hz or sheet.rate_hz
+    lost = [pause_s * (stated_hz or 0) for _, pause_s in sheet.pauses]
+    runs, timed_hz = Runs.of(spools[0].length, [row for row, _ in sheet.pauses], lost), None
     if stamps and times.length > 1:
-        runs, period = _timeline(times, stamps, insist=rate_hz is None)
-        timed_hz = _tidy_rate(per_s / period, runs.length) if per_s else None
-        if timed_hz and rate_hz and not options.rate_hz and abs(timed_hz / rate_hz - 1) > 0.02:
-            raise SeatbeatError(
-                f"its header says {rate_hz:g} Hz and its times {timed_hz:g} Hz; "
-                "give the true one with --rate"
-            )
-        rate_hz = rate_hz or timed_hz
-    found = [
+        runs, period = _timeline(times, stamps, insist=stated_hz is None)
+        timed_hz = per_s / period if per_s else None
+    columns = dict(zip(plan.columns, spools, strict=True))
+    contents = contents_of(sheet, columns, runs, timed_hz, options)
+    return replace(contents, recording=replace(contents.recording, started=started(sheet, stamps)))
+
+
+def contents_of(
+    sheet: Sheet,
+    columns: dict[int, Spool],
+    runs: Runs,
+    timed_hz: float | None,
+    options: ReadOptions,
+) -> Contents:
+    """The columns as channels. `timed_hz` is the rate that the table's times give."""
+    if sheet.rate_hz and timed_hz:
+        check_rates(sheet.rate_hz, timed_hz, "its times", options)
+    rate_hz = options.rate_hz or sheet.rate_hz or _tidy_rate(timed_hz or 0.0, runs.length)
+    limits.check_rate(rate_hz)
+    channels = [
         Channel(
             sheet.names[column] or f"column {column + 1}",
             "other",
-            rate_hz or math.nan,
+            rate_hz,
             runs.length,
             unit_of(sheet.names[column]),
             partial(runs.read, spool.read),
         )
-        for column, spool in zip(plan.columns, spools, strict=True)
+        for column, spool in columns.items()
     ]
-    # The first column is the chosen one, unless its own name was the only reason to choose it.
-    chosen = options.channel or channels.kind_of(found[0].name) in (None, "other")
-    picked = ReadOptions(channel=found[0].name if chosen else None, signal=options.signal)
-    recording = channels.recording_of(sheet.path.name, found, picked)
-    return replace(recording, started=started(sheet, stamps))
+    origin = "--rate" if options.rate_hz else "the file" if sheet.rate_hz else "its times"
+    notes = [f"the rate is from {origin}"]
+    if gaps := len(runs.samples) - 1:
+        notes.append(f"{gaps:,} gap{'s' * (gaps > 1)}")
+    return Contents(sheet.form, waveforms(channels), tuple(notes), columns=True)
 
 
-def _time_unit(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> float | None:
+def check_rates(stated_hz: float, other_hz: float, other: str, options: ReadOptions) -> None:
+    """Refuse a file that gives two rates, unless the user has given a third."""
+    if not options.rate_hz and abs(other_hz / stated_hz - 1) > SAME_RATE:
+        raise SeatbeatError(
+            f"it states {stated_hz:g} Hz, against {other_hz:.5g} Hz by {other}; "
+            "give the true one with --rate"
+        )
+
+
+def time_unit(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> float | None:
     """The ticks per second of the column of times. Only a known rate makes up for not knowing."""
     if stamps and options.time_unit:
-        return TICKS_PER_S[options.time_unit]
+        return ticks_in(options.time_unit)
     if stamps and stamps.per_s:
         return stamps.per_s
     if options.rate_hz or sheet.rate_hz:
@@ -118,11 +113,11 @@ def _time_unit(sheet: Sheet, stamps: Stamps | None, options: ReadOptions) -> flo
     return per_s
 
 
-def _spool(sheet: Sheet, plan: Plan) -> tuple[list[_Spool], _Spool]:
+def _spool(sheet: Sheet, plan: Plan) -> tuple[list[Spool], Spool]:
     stamps = plan.stamps
     backwards = stamps is not None and stamps.falling
-    spools = [_Spool(np.float32, backwards) for _ in plan.columns]
-    times = _Spool(np.float64, backwards)
+    spools = [Spool(np.float32, backwards) for _ in plan.columns]
+    times = Spool(np.float64, backwards)
     last = None
     for rows in numbers.chunks(sheet, [*plan.columns, *([stamps.column] if stamps else [])]):
         if stamps:
@@ -134,12 +129,12 @@ def _spool(sheet: Sheet, plan: Plan) -> tuple[list[_Spool], _Spool]:
                 rows = rows[~repeated | unstamped]
             times.append(rows[:, -1])
         for spool, values in zip(spools, rows.T, strict=False):
-            spool.append(np.where(np.abs(values) < np.finfo(np.float32).max, values, np.nan))
+            spool.append(values)
         limits.check_count(spools[0].length, limits.MAX_SAMPLES, "samples in a channel")
     return spools, times
 
 
-def _timeline(times: _Spool, stamps: Stamps, insist: bool) -> tuple[Runs, float]:
+def _timeline(times: Spool, stamps: Stamps, insist: bool) -> tuple[Runs, float]:
     """The runs between jumps in time, and the mean period within them, in the column's ticks."""
     rows, lost = _jumps(times, stamps.step)
     count = times.length
@@ -150,10 +145,7 @@ def _timeline(times: _Spool, stamps: Stamps, insist: bool) -> tuple[Runs, float]
     period = (ticks.sum() - lost[(rows > first) & (rows <= last)].sum()) / max(last - first, 1)
     if not period > 0:
         period, rows, lost = stamps.step, rows[:0], lost[:0]
-    skipped = np.round(np.cumsum(lost) / period)
-    limits.check_count(int(skipped.max(initial=0)), limits.MAX_SAMPLES, "samples in a channel")
-    starts = np.append(0, rows)
-    runs = Runs(np.append(starts, count), starts + np.append(0, skipped).astype(np.int64))
+    runs = Runs.of(count, rows, lost / period)
     if insist:
         _check_even(times, runs, period)
     return runs, float(period)
@@ -163,7 +155,7 @@ def _first_tick(times: Floats) -> int:
     return max(1, int((times != times[0]).argmax()))
 
 
-def _jumps(times: _Spool, step: float) -> tuple[NDArray[np.int64], Floats]:
+def _jumps(times: Spool, step: float) -> tuple[NDArray[np.int64], Floats]:
     """The rows that come after lost ones, and the ticks lost before each."""
     rows, lost = [], []
     for start in range(0, times.length - 1, BLOCK_ROWS):
@@ -177,7 +169,7 @@ def _jumps(times: _Spool, step: float) -> tuple[NDArray[np.int64], Floats]:
     return np.concatenate(rows), np.concatenate(lost)
 
 
-def _check_even(times: _Spool, runs: Runs, period: float) -> None:
+def _check_even(times: Spool, runs: Runs, period: float) -> None:
     """Refuse a table whose times stray from one steady rate by more than their own jitter."""
     quartiles = []
     size = -(-times.length // CHECKED_PARTS)
@@ -190,13 +182,10 @@ def _check_even(times: _Spool, runs: Runs, period: float) -> None:
     low, middle, high = np.transpose(quartiles)
     slack = 10 + MAX_DRIFT * times.length + 2 * np.median(high - low)
     if not np.ptp(middle) <= slack or len(runs.samples) > 10 + times.length / 10:
-        raise SeatbeatError(
-            "its times change pace or run backwards; split the file where they do, "
-            "or give --rate to take the rows as evenly spaced"
-        )
+        raise SeatbeatError(UNEVEN)
 
 
 def _tidy_rate(rate_hz: float, length: int) -> float:
     """A whole rate, where that moves no sample by a tenth of a period."""
     whole = round(rate_hz)
-    return float(whole) if abs(whole / rate_hz - 1) * length < 0.1 else rate_hz
+    return float(whole) if abs(whole - rate_hz) * length < 0.1 * rate_hz else rate_hz

@@ -1,16 +1,19 @@
-"""A home cuff's CSV file, matched to recordings by time."""
+"""A home cuff's log, matched to recordings by time."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seatbeat.analysis.spectrum import WINDOW_S
 from seatbeat.errors import SeatbeatError
-from seatbeat.files import ReadOptions
+from seatbeat.files import ReadOptions, cells
+from seatbeat.files.apps import apple_health
 from seatbeat.files.names import matching, shown, words
-from seatbeat.files.tables import Row, Table, read_table
+from seatbeat.files.tables import Column, Row, Table, mark_of, table_in
+from seatbeat.files.text import naming
+from seatbeat.files.unpacking import unpack
 from seatbeat.pressure.inputs.case import history_until
 from seatbeat.pressure.personal import readings
 from seatbeat.pressure.personal.calibration import disagreement, poor_signal, stretch_of
@@ -21,22 +24,26 @@ from seatbeat.store.cuff import Reading
 MATCH_S = 600.0  # how long before or after a recording a reading may be taken
 SITTING_S = 900.0  # readings within this of the first belong to one case
 MMHG_PER_KPA = 7.50062
+NAMED_ROWS = 5  # so many faulty rows get a line each, and the rest are counted
 
 _SYSTOLIC = (
     "sbp", "sys", "systolic", "systolic pressure", "systolic blood pressure", "systole",
-    "systolisch", "systolique", "sistolica",
+    "systolisch", "systolique", "sistolica", "blood pressure systolic", "bp systolic",
+    "systolic bp", "bp sys", "最高血圧",
 )  # fmt: skip
 _DIASTOLIC = (
     "dbp", "dia", "diastolic", "diastolic pressure", "diastolic blood pressure", "diastole",
-    "diastolisch", "diastolique", "diastolica",
+    "diastolisch", "diastolique", "diastolica", "blood pressure diastolic", "bp diastolic",
+    "diastolic bp", "bp dia", "最低血圧",
 )  # fmt: skip
 _BOTH = ("blood pressure", "bp", "sys/dia", "blutdruck", "tension")  # as 121/79
 _WHO = ("user", "person", "benutzer", "utilisateur", "usuario", "profile", "name")
 
 
-class Timed(NamedTuple):
-    taken: datetime
-    reading: Reading
+class Log(NamedTuple):
+    readings: list[Reading]  # in the order of `logged`, which each has
+    warnings: list[str]
+    read_as: str
 
 
 @dataclass
@@ -46,24 +53,44 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_log(
-    path: Path, options: ReadOptions, person: str | None = None
-) -> tuple[list[Timed], list[str]]:
-    """The readings in time order, and a line for each row that is refused."""
-    table = read_table(path, options, key=_SYSTOLIC + _BOTH)
-    taken, reading = table.dates(), _reading_reader(table)
-    log, refused = [], []
+def read_log(path: Path, options: ReadOptions, person: str | None = None) -> Log:
+    """The person's readings, and lines that tell of the rows that were passed over."""
+    with naming(path):
+        unpacked = unpack(path, options, mark_of((*_SYSTOLIC, *_BOTH, apple_health.XML_MARK)))
+        records = apple_health.records(unpacked.path, unpacked.options)
+        table = replace(records or table_in(path, unpacked, _SYSTOLIC + _BOTH), path=path)
+    if records:
+        table = apple_health.paired(table)
     own = _rows_of(table, person)
-    for row in own:
+    columns = _pressure_columns(table)
+    filled = [row for row in own if not all(_is_blank(column.text(row)) for column in columns)]
+    if not filled:
+        raise SeatbeatError(f"{path}: none of its rows has a pressure; export it again")
+    taken, log, refused = table.dates(), [], []
+    for row in filled:
         try:
-            log.append(_timed(table, row, taken.need(row), reading(row)))
+            log.append(_logged(table, row, taken.need(row), _reading(table, columns, row)))
         except SeatbeatError as error:
             refused.append(str(error))
     if not log:
         raise SeatbeatError(refused[0])
-    if others := len(table.rows) - len(own):
-        refused.append(f"{path}: left out {others} of its rows, which do not name {person}")
-    return sorted(log), refused
+    left_out = {
+        "are faulty too": len(refused[NAMED_ROWS:]),
+        "have a pulse or a note but no pressure": len(own) - len(filled),
+        f"do not name {person}": len(table.rows) - len(own),
+    }
+    warnings = refused[:NAMED_ROWS] + [
+        f"{path}: left out {count} of its rows, which {why}"
+        for why, count in left_out.items()
+        if count
+    ]
+    log.sort(key=lambda reading: (_seconds(reading), reading))
+    zoned = any(moment and moment.tzinfo for moment in map(taken.parse, map(taken.text, filled)))
+    read_as = (
+        f"{table.form}{unpacked.within}: {len(log):,} cuff reading{'s' * (len(log) > 1)}; "
+        f"{'the time zone is from the file' if zoned else 'times are local'}"
+    )
+    return Log(log, warnings, read_as)
 
 
 def _rows_of(table: Table, person: str | None) -> Sequence[Row]:
@@ -81,41 +108,53 @@ def _rows_of(table: Table, person: str | None) -> Sequence[Row]:
     return [row for row in table.rows if words(who.text(row)) == words(person)]
 
 
-def _reading_reader(table: Table) -> Callable[[Row], Reading]:
-    """From two columns, or from one that holds both numbers. It does not check the reading."""
-    if not matching(table.names, _SYSTOLIC):
-        both = table.texts(*_BOTH)
+def _pressure_columns(table: Table) -> list[Column[Any]]:
+    """Systolic and diastolic, or the one column that holds both numbers."""
+    if matching(table.names, _SYSTOLIC):
+        return [table.numbers(*_SYSTOLIC), table.numbers(*_DIASTOLIC)]
+    return [table.texts(*_BOTH)]
 
-        def split(row: Row) -> Reading:
-            if reading := readings.typed(text := both.need(row)):
-                return reading
-            raise table.error(row, f"{both.name} is {shown(text)}; write it as 120/80")
 
-        return split
-    columns = table.numbers(*_SYSTOLIC), table.numbers(*_DIASTOLIC)
+def _is_blank(cell: str) -> bool:
+    """Some exporters write 0 for no value."""
+    return cells.is_missing(cell) or not cell.strip("0.,/- ")
+
+
+def _reading(table: Table, columns: list[Column[Any]], row: Row) -> Reading:
+    """It is not checked yet."""
+    values = [column.need(row) for column in columns]
+    if len(columns) == 1:
+        if (both := readings.typed(values[0])) is None:
+            raise table.error(row, f"{columns[0].name} is {shown(values[0])}; write it as 120/80")
+        values, columns = [both.sbp, both.dbp], columns * 2
     sbp, dbp = (MMHG_PER_KPA if column.unit.lower() == "kpa" else 1 for column in columns)
-    return lambda row: Reading(columns[0].need(row) * sbp, columns[1].need(row) * dbp)
+    return Reading(values[0] * sbp, values[1] * dbp)
 
 
-def _timed(table: Table, row: Row, when: datetime, reading: Reading) -> Timed:
+def _logged(table: Table, row: Row, when: datetime, reading: Reading) -> Reading:
     try:
         when = when.astimezone(UTC)  # a time without a zone is this computer's local time
-        return Timed(when, readings.checked(reading.sbp, reading.dbp)._replace(logged=when))
+        return readings.checked(reading.sbp, reading.dbp)._replace(logged=when)
     except SeatbeatError as error:
         raise table.error(row, str(error)) from None
     except (OverflowError, ValueError):
         raise table.error(row, "its date is impossible; correct it") from None
 
 
+def _seconds(reading: Reading) -> float:
+    assert reading.logged
+    return reading.logged.timestamp()
+
+
 def import_log(
-    store: Store, person: str | None, log: Sequence[Timed], recordings: Sequence[Recording]
+    store: Store, person: str | None, log: Sequence[Reading], recordings: Sequence[Recording]
 ) -> Imported:
     """Store each reading with the recording that is nearest in time, if one is near enough."""
     spans = [(r.started.timestamp(), r) for r in recordings if r.started and r.duration_s]
     matches: dict[int, list[tuple[float, Reading]]] = {}
     outcome = Imported()
-    for taken, reading in log:
-        offsets_s = [taken.timestamp() - started_s for started_s, _ in spans]
+    for reading in log:
+        offsets_s = [_seconds(reading) - started_s for started_s, _ in spans]
         apart_s = [max(-s, s - r.duration_s, 0) for s, (_, r) in zip(offsets_s, spans, strict=True)]
         if apart_s and min(apart_s) <= MATCH_S:
             nearest = apart_s.index(min(apart_s))

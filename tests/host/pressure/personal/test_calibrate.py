@@ -13,7 +13,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.files import ReadOptions, open_file
 from seatbeat.pressure.estimators import choose_estimator
 from seatbeat.pressure.models.training import Spec
-from seatbeat.pressure.personal import calibration, cuff_log, readings
+from seatbeat.pressure.personal import calibration, readings
 from seatbeat.pressure.validation import protocols
 from seatbeat.pressure.validation.cohort import load_cohort
 from seatbeat.recording.features import extract
@@ -188,22 +188,6 @@ def test_an_earlier_reading_in_a_longer_log_doubles_none(tmp_path, store, monkey
     assert stored(store, "ada") == [["120/78", "130/84", "125/80"]]
     (listed,) = run_json("calibrate", "--list")
     assert [row["taken"][11:16] for row in listed["list"]] == ["12:10", "12:22", "12:01"]
-
-
-def test_a_log_of_two_people_is_never_mixed(tmp_path):
-    log = tmp_path / "log.csv"
-    log.write_text("time,User,SYS,DIA\n2024-03-14 12:00,Ada,121,79\n2024-03-14 12:02,2,165,100\n")
-    ((_, reading),), (warning,) = cuff_log.read_log(log, ReadOptions(), "ada")
-    assert str(reading) == "121/79" and "left out 1" in warning
-    assert "several people" in refusal("calibrate", "--person", "bob", "--csv", log)
-
-
-def test_a_log_in_kilopascals(tmp_path):
-    (tmp_path / "log.csv").write_text(
-        "timestamp,Systolic (kPa),Diastolic (kPa)\n2024-03-14T12:00Z,16.0,10.7\n"
-    )
-    ((taken, reading),), _ = cuff_log.read_log(tmp_path / "log.csv", ReadOptions())
-    assert (taken, str(reading)) == (NOON, "120/80")
 
 
 def test_the_guided_session_over_ble(store):
