@@ -93,7 +93,7 @@ def _flat(path: str, array: Any) -> Iterator[tuple[str, Any]]:
 
 def _columns(variables: Variables) -> dict[str, Any]:
     """Each vector, and each series along a matrix's longer side. AcqKnowledge labels those."""
-    columns = {}
+    columns: dict[str, Any] = {}
     labels = [str(label).strip() for label in np.ravel(variables.get("labels", []))]
     for name, array in variables.items():
         array = array.squeeze()

@@ -112,7 +112,7 @@ class Moments:
         if not where:
             return moment
         found = zone(where, ticks_per_s(self.names[self.zone[0]]))
-        return found and moment.replace(tzinfo=found)
+        return moment.replace(tzinfo=found) if found else None
 
     def _clock(self, text: str) -> str:
         """`930`, `093000` and `9.30` with colons."""

@@ -20,6 +20,7 @@ from seatbeat.recording.signals import Floats
 CellType = Literal["number", "date", "clock", "text", "blank"]
 VALUE_TYPES = ("number", "date", "clock")
 BLANK: CellType = "blank"
+NUMBER: CellType = "number"
 
 HEAD_CHARS = 1 << 18
 SAMPLED_ROWS = 200
@@ -54,7 +55,7 @@ class Sheet:
     @classmethod
     def declared(cls, path: Path, names: Sequence[str], **known: Any) -> Self:
         """Columns of numbers with tabs between them and nothing above, but for what is `known`."""
-        types: tuple[CellType, ...] = ("number",) * len(names)
+        types: tuple[CellType, ...] = (NUMBER,) * len(names)
         plain = cls(path, None, (), "\t", "\n", tuple(names), types, (), False, "point", None)
         return replace(plain, **known)
 

@@ -2,9 +2,9 @@
 
 import tempfile
 import weakref
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from seatbeat.files.scratch import needing_room
 from seatbeat.recording.signals import Floats
@@ -13,7 +13,7 @@ MEMORY_BYTES = 1 << 23
 
 
 class Spool:
-    def __init__(self, dtype: DTypeLike = np.float32, backwards: bool = False) -> None:
+    def __init__(self, dtype: type[np.floating[Any]] = np.float32, backwards: bool = False) -> None:
         self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._dtype, self._backwards = np.dtype(dtype), backwards
