@@ -8,6 +8,7 @@ from pathlib import Path
 import mpy_cross
 
 from seatbeat.errors import SeatbeatError
+from seatbeat.flash.names import shortened
 
 MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
 PACKAGES = ("seatbeat_firmware", "shared_dsp")
@@ -16,13 +17,17 @@ HOST_ONLY = "seatbeat_firmware/virtual/"
 
 def build() -> dict[str, bytes]:
     """Each file's content by its path on the board, with `main.py` last."""
-    files = {}
+    sources = {}
     for package in PACKAGES:
         folder = _folder(package)
         for source in sorted(folder.rglob("*.py")):
             name = f"{package}/{source.relative_to(folder).as_posix()}"
             if not name.startswith(HOST_ONLY) and source != folder / MAIN:
-                files[f"lib/{name.removesuffix('.py')}.mpy"] = _compile(source, name)
+                sources[name] = source.read_text(encoding="utf-8")
+    files = {
+        f"lib/{name.removesuffix('.py')}.mpy": _compile(text, name)
+        for name, text in shortened(sources).items()
+    }
     return files | {MAIN: (_folder(PACKAGES[0]) / MAIN).read_bytes()}
 
 
@@ -37,9 +42,10 @@ def _folder(package: str) -> Path:
     return Path(spec.origin).parent
 
 
-def _compile(source: Path, name: str) -> bytes:
+def _compile(text: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
-        target = Path(scratch) / "module.mpy"
+        source, target = Path(scratch) / "module.py", Path(scratch) / "module.mpy"
+        source.write_text(text, encoding="utf-8")
         # Tracebacks keep the path within the package, and the function. Whole paths and line
         # numbers would take over 3 KiB of the board's heap.
         short = "/".join(name.split("/")[1:])
