@@ -26,7 +26,11 @@ class CuffReadings:
 
     def poll(self, now_s: float) -> Iterator[Message]:
         """All that the cuff has sent since the last call. A refused reading has only a note."""
-        for delivery in self._cuff.poll(self._started, now_s):
+        try:
+            deliveries = self._cuff.poll(self._started, now_s)
+        except SeatbeatError as error:  # no trouble with a cuff may end the watch on the heart
+            deliveries = [Delivery(now_s, None, f"the cuff cannot be read: {error}")]
+        for delivery in deliveries:
             try:
                 yield self._store(delivery, "cuff")
             except SeatbeatError as error:

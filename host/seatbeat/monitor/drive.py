@@ -159,7 +159,7 @@ class Drive(Listener):
     def strip(self, event_id: int) -> str | None:
         """What there is so far of an alert's strip, as HTML. Drawing holds up nothing."""
         with self._lock:
-            gathered = self._strips.of(event_id) if self._event_count else None
+            gathered = self._strips.of(event_id) if self.bulletin.event(event_id) else None
         return gathered.html() if gathered else None
 
     def finish(self, error: str | None = None) -> None:

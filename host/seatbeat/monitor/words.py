@@ -8,7 +8,7 @@ ARREST = "Possible cardiac arrest"
 FIRST_AID = (
     "Stop the vehicle safely.",
     "Shout, and shake the driver. If they answer, get medical advice before driving on.",
-    "No answer? Call the emergency number: 112 or 911.",
+    "No answer? Call the emergency number, such as 112 or 911.",
     "Not breathing normally? Lay them flat, and push hard on the middle of the chest, "
     "twice a second. Use a defibrillator (AED) if one is near.",
 )

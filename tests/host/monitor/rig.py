@@ -13,6 +13,7 @@ from seatbeat.store import Store, cuff
 from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import AFTER_GAP, FROM_ECG, GOOD, OFF, Beat, Contact
 from shared_dsp.strips import STRIP_SAMPLES, Strip
+from shared_dsp.wire.acknowledgement import ALERT_NAMES, Acknowledgement
 
 PATIENCE_S = 90
 
@@ -81,6 +82,13 @@ def calibrate(person, sbp=122, dbp=79):
     stretch = cuff.Stretch(datetime.now(UTC) - timedelta(days=3), inputs={"rate_bpm": 70})
     with Store() as store:
         cuff.add_case(store, person, stretch, [cuff.Reading(sbp, dbp)])
+
+
+def acknowledged(recording):
+    """The kinds of alert whose acknowledgements are in the store."""
+    with Store() as store:
+        records = [each for batch in store.recording(recording).stored_records() for each in batch]
+    return [ALERT_NAMES[record.alert] for record in records if type(record) is Acknowledgement]
 
 
 def eventually(condition):

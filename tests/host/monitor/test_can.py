@@ -18,6 +18,7 @@ from seatbeat.analysis.alerts import Kind
 from seatbeat.errors import SeatbeatError
 from seatbeat.monitor.can.dbc import dbc_text, read_identifier
 from seatbeat.store import Store
+from shared_dsp.mic.records import OCCUPIED, Breath, Seat
 from shared_dsp.records import LinkChange
 from tests.host.monitor.rig import Rig, eventually
 from tests.support import need, run
@@ -126,9 +127,12 @@ def test_values_are_unknown_then_live_and_stale_once_the_link_or_the_drive_stops
         sending(rig.bulletin, Bus("slcan", str(adapter.path)), rig.notices.append),
     ):
         adapter.awaits(State="Waiting", **dict.fromkeys(MEASURED, "Unknown"))
-        rig.start().play(30)
+        rig.start().play(29)
+        rig.drive.records([Seat(25_000_000, OCCUPIED), Breath(29_000_000, 142)])
+        rig.play(30)
         rate_bpm = pytest.approx(rig.state["reading"]["heart_rate_bpm"])
         adapter.awaits(State="Live", HeartRate=rate_bpm, SignalQuality="Good", BeatSource="Ecg")
+        adapter.awaits(BreathingRate=pytest.approx(14.2), Presence="Occupied")
         with monkeypatch.context() as patch:
             patch.setattr(sender, "OLD_READING_S", 0.2)
             adapter.awaits(State="Stale", SignalLost=0, **dict.fromkeys(MEASURED, "Stale"))

@@ -8,6 +8,7 @@ import subprocess
 import termios
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from rich.console import Console
 
@@ -15,13 +16,18 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.monitor import lines, words
 from seatbeat.monitor.terminal import view
 from seatbeat.store import Store
+from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import LinkChange
-from shared_dsp.wire.acknowledgement import ALERT_NAMES, Acknowledgement
-from tests.host.monitor.rig import Rig, calibrate, eventually
-from tests.support import SEATBEAT, refusal, run_json
+from tests.host.monitor.rig import Rig, acknowledged, calibrate, eventually
+from tests.support import SEATBEAT, refusal, run, run_json
 
 VIRTUAL = ("monitor", "virtual", "--runtime", "cpython", "--port", "0")
 ENVELOPE = {"type", "recording", "started", "synthetic", "id", "acknowledged"}
+WITHOUT_POSIX = """
+import os, signal, socket, subprocess, sys
+sys.modules.update(dict.fromkeys(("pty", "tty", "resource", "pwd", "grp")))
+del os.fork, os.killpg, os.getpgrp, os.tcgetpgrp, signal.SIGHUP, socket.AF_UNIX
+"""
 
 
 def bare(message):
@@ -54,6 +60,20 @@ def test_the_tour_raises_its_alerts_and_a_replay_gives_the_same_windows_and_even
     assert replay["windows"] == windows
     assert replay["events"] == sorted(events, key=lambda event: event["start_s"])
     assert "no beat for" in report.read_text()
+
+
+@pytest.mark.slow
+def test_it_says_how_a_file_was_read_and_needs_nothing_that_windows_lacks(tmp_path):
+    ecg = driver(8).channel("ecg")
+    np.savetxt(tmp_path / "lead.csv", ecg.read(0, ecg.length)[::4], header="ECG (mV)", comments="")
+    (tmp_path / "sitecustomize.py").write_text(WITHOUT_POSIX)
+    paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    done = run(
+        "monitor", f"virtual:{tmp_path / 'lead.csv'}", *VIRTUAL[2:], "--rate", 250, "--speed", 100,
+        "--json", env=os.environ | {"PYTHONPATH": paths},
+    )  # fmt: skip
+    read_as = json.loads(done.stdout.splitlines()[0])["read_as"]
+    assert "250 Hz" in read_as and f"lead.csv: read as {read_as}" in done.stderr
 
 
 def test_sigterm_closes_the_recording_even_after_the_reader_of_its_lines_has_left():
@@ -102,10 +122,7 @@ def test_a_terminal_rings_through_an_arrest_until_enter_acknowledges_it_and_ctrl
     ):  # fmt: skip
         assert text in shown
     assert b"Traceback" not in shown
-    with Store() as store:
-        records = [record for batch in store.recording(1).stored_records() for record in batch]
-    answered = [ALERT_NAMES[record.alert] for record in records if type(record) is Acknowledgement]
-    assert answered[0] == "ventricular_arrhythmia"
+    assert acknowledged(1)[0] == "ventricular_arrhythmia"
 
 
 def test_the_terminal_view_gives_a_pressure_its_interval_and_never_a_stale_rate():

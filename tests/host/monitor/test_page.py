@@ -17,7 +17,7 @@ from seatbeat.monitor.server import serving
 from seatbeat.store import Store
 from seatbeat.virtual.synthetic import Episode, driver
 from tests.host.monitor.browser import chromium
-from tests.host.monitor.rig import PATIENCE_S, Rig, calibrate, eventually
+from tests.host.monitor.rig import PATIENCE_S, Rig, acknowledged, calibrate, eventually
 
 STALE = re.compile(r"\bstale\b")
 LOUD = re.compile(r"\bloud\b")
@@ -121,6 +121,9 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
         )
         expect(page.locator("#synthetic")).to_be_visible()
         eventually(lambda: drawn(page, "#trace-ecg") and drawn(page, "#trace-apex"))
+        expect(page.locator("#strip figcaption")).to_contain_text(re.compile(r"ECG from .* to 0:4"))
+        page.locator("#acknowledge").click()
+        eventually(lambda: acknowledged(1) == ["no_pulse", "signal_lost"])
         seen = page.evaluate("[...seen]")
         assert "No pulse, link up, stale false" in seen
         assert "Signal lost, link down, stale true" in seen

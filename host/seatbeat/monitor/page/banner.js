@@ -5,14 +5,16 @@ import { TITLES, isArrest, isOn, levelOf, rank } from "./kinds.js";
 import { $, duration, sentence, write } from "./text.js";
 
 const titles = (events) => [...new Set(events.map((event) => TITLES[event.kind]))];
+const gravity = (event) => (isArrest(event) ? "arrest" : levelOf(event));
 
 let bannerEvents = [];
 let sounding = null;
 $("#acknowledge").onclick = () => bannerEvents.forEach(acknowledge);
 
-/** Shows the banner, and returns the level that should sound, if any. */
+/** Shows the banner, and returns the tone that should sound, if any. */
 export function showBanner() {
-  const { title, detail = "", level = "", loud = false, events = [] } = headline();
+  const { title, detail = "", level = "", tone = null, events = [] } = headline();
+  const loud = tone !== null;
   write($("#banner-title"), title);
   write($("#banner-detail"), detail.trim());
   $("#banner").dataset.level = level;
@@ -21,9 +23,9 @@ export function showBanner() {
   bannerEvents = events;
   showFirstAid(level === "arrest");
   document.title = loud ? `${title}! seatbeat` : "seatbeat";
-  if (loud && sounding !== level) scrollTo(0, 0);
-  sounding = loud ? level : null;
-  return sounding;
+  if (loud && tone !== sounding) scrollTo(0, 0);
+  sounding = tone;
+  return tone;
 }
 
 function showFirstAid(shown) {
@@ -31,7 +33,9 @@ function showFirstAid(shown) {
   document.documentElement.classList.toggle("in-arrest", shown);
   list.hidden = $("#arrest").hidden = !shown;
   if (!shown || list.children.length) return;
-  for (const step of drive.start.first_aid) write(list.appendChild(document.createElement("li")), step);
+  for (const step of drive.start.first_aid) {
+    write(list.appendChild(document.createElement("li")), step);
+  }
 }
 
 function headline() {
@@ -43,7 +47,7 @@ function headline() {
   const andEarlier = missed.length ? `${earlier}.` : "";
   if (drive.end?.error) {
     const detail = `${sentence(drive.end.error)}. ${andEarlier}`;
-    return { title: "Monitoring failed", detail, level: "warn", loud: true };
+    return { title: "Monitoring failed", detail, level: "warn", tone: "warn" };
   }
   if (drive.end) {
     const detail = `Saved as recording ${drive.end.recording}. ${andEarlier}`;
@@ -55,8 +59,9 @@ function headline() {
   if (monitorLost()) {
     const detail = `Nothing from seatbeat for ${duration(secondsSinceHeard())}. Is it running?`;
     // The last that was known of the driver matters more than the monitor's fault.
-    if (arrest) return { title: TITLES[arrest.kind], detail, level: "arrest", loud: true };
-    return { title: "Monitor not answering", detail, level: "warn", loud: true };
+    const tone = loud.includes(arrest) ? "arrest" : "warn";
+    if (arrest) return { title: TITLES[arrest.kind], detail, level: "arrest", tone };
+    return { title: "Monitor not answering", detail, level: "warn", tone };
   }
   if (!drive.reading) return { title: "Waiting for the sensor" };
 
@@ -66,8 +71,8 @@ function headline() {
     return {
       title: titles(on).join(" · "),
       detail: `${lasted} so far. Evidence: ${first.evidence}. ${andEarlier}`,
-      level: arrest ? "arrest" : levelOf(first),
-      loud: !first.acknowledged,
+      level: gravity(first),
+      tone: loud.length ? gravity(loud[0]) : null,
       events: [...loud, ...missed],
     };
   }

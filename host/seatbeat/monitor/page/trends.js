@@ -27,7 +27,8 @@ function showMeasure({ card, key, unit, digits, leastSpan }) {
   // Readings have newer rates than the trend, and the page must not show two.
   const now = { ...drive.trend, ...drive.lastFresh }[key] ?? null;
   const baseline = drive.trend?.at_start[key] ?? null;
-  let note = baseline === null ? "Needs more steady signal" : `${fixed(baseline, digits)} at the start`;
+  let note = `${fixed(baseline, digits)} at the start`;
+  if (baseline === null) note = "Needs more steady signal";
   if (now !== null && baseline !== null) {
     const change = fixed(now, digits) - fixed(baseline, digits);
     note = `${change < 0 ? "−" : "+"}${fixed(Math.abs(change), digits)} from ${note}`;
