@@ -18,6 +18,7 @@ PAGES = [
     *sorted(ROOT.glob("docs/**/*.md")),
     *sorted(ROOT.glob("hardware/*.md")),
 ]
+GUIDES = [page for page in PAGES if page.parent.name == "guides"]
 CLI = get_command(build_app())
 SET_UP = ("make ", "git ", "cd ", "pip ")  # CI and the packaging test do these
 
@@ -53,6 +54,7 @@ def assert_flags_exist(line):
     assert used <= known, line
 
 
+@pytest.mark.slow
 @each_page([page for page in PAGES if runnable(page) or blocks(page, "python")])
 def test_commands_and_examples_run(page, tmp_path):
     script, program = runnable(page), "".join(blocks(page, "python"))
@@ -70,6 +72,14 @@ def test_commands_and_examples_run(page, tmp_path):
             text=True,
         )
         assert done.returncode == 0, done.stderr
+
+
+@each_page(GUIDES)
+def test_a_guide_has_no_example_that_is_not_run_or_needs_the_recordings(page):
+    assert runnable(page)
+    assert "data/" not in page.read_text("utf-8")
+    unrun = "".join(blocks(page, "console")).splitlines()
+    assert all(line.startswith("$ seatbeat flash ") for line in unrun)  # test_flash.py runs it
 
 
 @each_page(PAGES)

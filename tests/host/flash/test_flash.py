@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import threading
 import time
 import tty
@@ -15,7 +16,7 @@ from seatbeat.virtual.synthetic import driver
 from shared_dsp.records import Beat
 from tests.host.flash.board import BOARD_ID, ReplBoard
 from tests.host.link import rig
-from tests.support import refusal, run_json
+from tests.support import ROOT, refusal, run_json
 
 SETTINGS = b'{"version": 1, "mains_hz": 60}'
 
@@ -133,7 +134,9 @@ def test_a_port_that_chatters_is_given_up(chatter, monkeypatch):
 
 
 def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
-    drive, file = tmp_path / "RP2350", tmp_path / "image.uf2"
+    guide = (ROOT / "docs/guides/build.md").read_text("utf-8")
+    *flags, name = re.findall(r"\$ seatbeat flash (.*)", guide)[0].split()
+    drive, file = tmp_path / "RP2350", tmp_path / name
     file.write_bytes(image())
     kept = {"settings.json": SETTINGS, "seatbeat.key": bytes(range(32))}
 
@@ -151,7 +154,7 @@ def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
             (board.files / path).write_bytes(data)
         rom = threading.Thread(target=boot_rom)
         rom.start()
-        flash(board, "--uf2", file, "--drive", drive)
+        flash(board, *flags, file, "--drive", drive)
         rom.join()
     assert (drive / "image.uf2").read_bytes() == image()
     assert content(board.files) == bundle.build() | kept
