@@ -1,6 +1,7 @@
 """How figures are put into words, the same in the terminal and in reports."""
 
 MISSING = "-"
+UNNAMED = "the unnamed person"
 
 
 def number(value: float | None, decimals: int = 0) -> str:

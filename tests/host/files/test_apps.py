@@ -100,14 +100,22 @@ def test_a_doubt_names_the_flag_that_settles_it(tmp_path, content, flag, options
     np.testing.assert_allclose(samples_of(recording), ECG, atol=1e-6)
 
 
-@pytest.mark.parametrize("header", ["", "1600000000.000000, IBI\n"])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("1600000000.000000, IBI\n", "{:.6f},{:.6f}"),
+        ("", "{:.6f},{:.6f}"),
+        ("", "{:.6f};{:.6f};"),
+        ("", '"{:.8E}"\t"{:.6f}"'),
+    ],
+)
 @pytest.mark.parametrize("run_length", [1, 3])
-def test_empaticas_sparse_intervals(tmp_path, header, run_length):
+def test_empaticas_sparse_intervals(tmp_path, header, row, run_length):
     lengths_s = np.round(RR_MS * 0.064) / 64 * 1.0000458
     kept = np.arange(300) % 11 < run_length
     kept[1] = True
     ends_s = 20 + np.cumsum(lengths_s)[kept]
-    recording = opened(tmp_path, header + rows("{:.6f},{:.6f}", ends_s, lengths_s[kept]))
+    recording = opened(tmp_path, header + rows(row, ends_s, lengths_s[kept]))
     assert intervals_ms(recording) == pytest.approx(lengths_s[kept] * 1000, abs=0.01)
     assert len(gaps_at(recording)) == 27
     assert recording.duration_s == pytest.approx(ends_s[-1] - 20, abs=0.001)

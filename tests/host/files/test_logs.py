@@ -70,6 +70,8 @@ PACKET_NS = (1.7e18 + PACKET_S * 1e9).astype(np.int64)
 SAMPLE_PACKETS = {
     "polar h10": "Real Timestamp,Type,Timestamp (ns),ECG Samples (uV)\n"
     + rows('{},ECG,{},"{}"', map(at, PACKET_S * 1000), PACKET_NS, LISTS),
+    "two rows of names": "Details,,Values\nType,Time (s),ECG\n"
+    + rows('ECG,{:.3f},"{}"', PACKET_S, LISTS),
     "rounded times": "time,ecg\n" + rows('{:.3f},"{}"', PACKET_S, LISTS),
     "ms unsaid": "t;data\n" + rows("{:.0f};{}", PACKET_S * 1000, joined(LISTS, " ")),
     "newest first": "time,ecg\n" + rows("{},{}", PACKET_S[::-1], LISTS[::-1]),
@@ -103,6 +105,9 @@ EVENTS = {
     "garmin": rows("{1};STEPS;899.0\n{1};HEART_RATE_VARIABILITY;{0}.0", RR_MS, STAMPS),
     "garmin's intervals first": rows("{1};HEART_RATE_VARIABILITY;{0}\n{1};STRESS;7", RR_MS, STAMPS),
     "other names": "Zeit;Typ;Wert\n" + commas(rows("{1};HR;64\n{1};RR;{0}", RR_MS, ENDS_MS / 1000)),
+    "under a title": "My run;;\n;;\n" + rows("{1};STEPS;899;\n{1};RR;{0}", RR_MS, STAMPS),
+    "a stated delimiter": "sep=;\n" + rows("{1};STEPS;899\n{1};RR;{0}", RR_MS, STAMPS),
+    "in two cases": rows("hr,64\n{},{}", ["ibi", "IBI"] * 150, RR_MS),
     "no times": rows("hr,64\nibi,{}", RR_MS),
 }
 

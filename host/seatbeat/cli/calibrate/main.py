@@ -83,7 +83,7 @@ def command(
     from seatbeat.link import LinkOptions
     from seatbeat.pressure import session
     from seatbeat.pressure.inputs import people
-    from seatbeat.pressure.personal import calibration, readings
+    from seatbeat.pressure.personal import calibration, cuff_log, readings
     from seatbeat.recording.opening import open_recording
     from seatbeat.store import Store, cuff
 
@@ -113,7 +113,7 @@ def command(
         if removals:
             cuff.remove_readings(store, person, removals)
         elif log:
-            imported, read_as[log] = records.import_log(store, person, log, opened, options)
+            imported, read_as[log] = cuff_log.import_file(store, person, log, opened, options)
             outcome |= vars(imported)
         elif opened:
             outcome["warnings"] = calibration.add_readings(

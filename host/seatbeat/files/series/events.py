@@ -69,14 +69,15 @@ def keep(path: Path, glance: Glance, event: Event, scratch: Scratch, options: Re
         is_garmin = names.words(event.label) == _GARMIN_INTERVALS
         unit = names.unit_of(title[event.values])
         title[event.values] = ("RR" if is_garmin else event.label) + (f" ({unit})" if unit else "")
-    delimiter = glance.delimiter or ""
+    delimiter, label = glance.delimiter or "", event.label.casefold()
     unnamed = [f"column {column + 1}" for column in range(glance.width)]
     header = delimiter.join(f'"{own or other}"' for own, other in zip(title, unnamed, strict=True))
 
     def lines() -> Iterator[str]:
         waiting = True  # for the header's line, or for a free one to put it in
         for index, line in enumerate(all_lines(path, options.encoding)):
-            is_kept = event.label in line and cell(glance.split(line), event.column) == event.label
+            folded = line.casefold()
+            is_kept = label in folded and cell(glance.split(folded), event.column) == label
             if index < (glance.header or 0):
                 yield line
             elif waiting:

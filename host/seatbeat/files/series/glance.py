@@ -17,6 +17,7 @@ TITLE_LINES = 50
 PROGRESS_LINES = 4096
 _LEAST_SHARE = 0.9  # of the rows have the delimiter
 _ENCLOSED = r'"(?:[^"]|"")*+"|\[[^\]]*+\]'
+_PADDED_TITLE = re.compile(r"[^,;\t|]*+[,;\t|]++\s*")  # as spreadsheets save one; also `sep=;`
 _VALUE = re.compile(r"(?:^|[,;\t|])[\s\"'(\[]*[-+−]?\.?\d[-+\d.:/eETZ ]*[\"')\]]*(?:[,;\t|]|$)")
 
 
@@ -92,6 +93,7 @@ def glance_at(lines: list[str]) -> Glance:
         for index, line in enumerate(lines[:TITLE_LINES])
         if re.search(r"[^\W\d_]", line)
         and not _has_value(line)
+        and not _PADDED_TITLE.fullmatch(line)
         and any(map(_has_value, _after(lines, index)))
     ]
     header = max(worded, key=lambda index: _merit(lines, index), default=None)
@@ -111,8 +113,9 @@ def _after(lines: list[str], index: int) -> Iterator[str]:
 
 
 def _merit(lines: list[str], index: int) -> tuple[bool, int, int]:
-    """A header is no comment if it can be helped, has many cells, and comes before its like."""
-    return not cells.is_comment(lines[index]), len(re.findall(r"[,;\t|]", lines[index])), -index
+    """A header is no comment if it can be helped, has many names, and comes before its like."""
+    named = sum(bool(name.strip(' "')) for name in re.split(r"[,;\t|]", lines[index]))
+    return not cells.is_comment(lines[index]), named, -index
 
 
 def _has_value(line: str) -> bool:

@@ -20,6 +20,7 @@ from seatbeat.pressure.personal.calibration import disagreement, poor_signal, st
 from seatbeat.recording.signals import Recording
 from seatbeat.store import Store, cuff
 from seatbeat.store.cuff import Reading
+from seatbeat.wording import UNNAMED
 
 MATCH_S = 600.0  # how long before or after a recording a reading may be taken
 SITTING_S = 900.0  # readings within this of the first belong to one case
@@ -144,6 +145,26 @@ def _logged(table: Table, row: Row, when: datetime, reading: Reading) -> Reading
 def _seconds(reading: Reading) -> float:
     assert reading.logged
     return reading.logged.timestamp()
+
+
+def import_file(
+    store: Store, person: str | None, path: Path, recording: Recording | None, options: ReadOptions
+) -> tuple[Imported, str]:
+    """Match a log to one recording, or to all of the person's. Also say how it was read."""
+    if recording and not recording.started:
+        raise SeatbeatError(f"{recording.name} has no start time; give its readings with --cuff")
+    log, refused, read_as = read_log(path, options, person)
+    own = (store.recording(e.id) for e in store.entries() if (e.person or None) == person)
+    outcome = import_log(store, person, log, [recording] if recording else list(own))
+    if not outcome.matched:
+        whose = recording.name if recording else f"a recording of {person or UNNAMED}"
+        times = [f"{each.logged.astimezone():%Y-%m-%d %H:%M}" for each in log if each.logged]
+        raise SeatbeatError(
+            f"no reading of {path} ({times[0]} to {times[-1]}, local time) lies within "
+            f"{MATCH_S / 60:.0f} min of {whose}; check the cuff's clock, and --person"
+        )
+    outcome.warnings[:0] = refused
+    return outcome, read_as
 
 
 def import_log(
