@@ -7,7 +7,7 @@ from shared_dsp.breathing import Height
 from shared_dsp.clock import US_PER_S
 from shared_dsp.mic.records import Apex, Breath, Sound
 from shared_dsp.ppg.records import Pulse
-from shared_dsp.records import Angle
+from shared_dsp.records import Angle, Contact
 from shared_dsp.strips import Strip
 from shared_dsp.wire.packing import Batch, without
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from shared_dsp.wire.packing import Record
 
 # Ten minutes of all but the details take 20 kB at 180 beats/min, with a Verdict every second.
-BACKLOG_BYTES = 28 * 1024
+BACKLOG_BYTES = 29 * 1024
 DETAILS = (Angle, Sound, Apex, Pulse, Breath, Height)  # no alert of the heartbeat rests on these
 
 _SURE_STRIPS = const(46)  # what fits beside those ten minutes: 47 s of signal
@@ -40,6 +40,7 @@ class Backlog:
         self._detailed = 0  # the batches before this one have lost their details
         self._with_strips: list[int] = []
         self._latest_us = 0
+        self.has_a_second = False  # a whole one, in the batch that is still open
         self.oldest = self.end = self.lost = 0
 
     def add(self, record: "Record") -> None:
@@ -50,12 +51,12 @@ class Backlog:
             self._open.add(record)
         if type(record) is Strip:
             self._open_has_strip = True
-        else:
-            self._latest_us = record[0]
+        elif type(record) is Contact:
+            self._latest_us, self.has_a_second = record[0], True
 
     def seal(self) -> None:
         """Give the records added so far a number, so that they can be sent."""
-        batch = self._open.take()
+        batch, self.has_a_second = self._open.take(), False
         if not batch:
             return
         while self._used + 1 + len(batch) > self._capacity:

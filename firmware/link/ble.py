@@ -73,7 +73,7 @@ class BlePort(Port):
             self.connected = event == _CONNECT
             self._connection = data[0] if self.connected else None
             self._packet_bytes = _FIRST_PACKET_BYTES
-            self._waiting = []
+            self.waiting = []
             self._advertising = False
             self.visit += 1
         elif event == _WRITTEN:

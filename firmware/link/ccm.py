@@ -10,7 +10,6 @@ from shared_dsp.wire.auth import CCM_TAG_BYTES, ends_with
 _ECB = const(1)
 _CBC = const(2)
 _BLOCK_BYTES = const(16)
-_ZERO_BLOCK = bytes(_BLOCK_BYTES)
 # The first byte of a block. A nonce of 13 bytes leaves 2 for a length or a counter.
 _MAC_FLAGS = const(0x59)  # there is a header; the tag has 8 bytes; the length has 2
 _COUNTER_FLAGS = const(0x01)
@@ -21,47 +20,45 @@ class Ccm:
     """A nonce has 13 bytes, and must never be used twice. A header is not empty, and not hidden."""
 
     def __init__(self, key: bytes) -> None:
-        self._key = key
-        self._ecb = aes(key, _ECB)
+        self._chain = bytearray(_BLOCK_BYTES)  # the last block that `_cbc` gave
+        self._ecb, self._cbc = aes(key, _ECB), aes(key, _CBC, bytes(_BLOCK_BYTES))
 
     def encrypt(self, nonce: bytes, data: bytes, header: bytes) -> bytes:
         """The encrypted data, then the tag."""
-        return _xor(data + self._mac(nonce, data, header), self._key_stream(nonce, len(data)))
+        return self._masked(nonce, data + self._mac(nonce, data, header))
 
     def decrypt(self, nonce: bytes, data: bytes, header: bytes) -> bytes | None:
         """What `encrypt` was given, or None if the tag is wrong."""
-        size = len(data) - CCM_TAG_BYTES
-        tagged = _xor(data, self._key_stream(nonce, size))
-        plain = tagged[:size]
+        tagged = self._masked(nonce, data)
+        plain = tagged[:-CCM_TAG_BYTES]
         return plain if ends_with(tagged, self._mac(nonce, plain, header)) else None
 
-    def _mac(self, nonce: bytes, data: bytes, header: bytes) -> bytes:
+    def _mac(self, nonce: bytes, data: bytes, header: bytes) -> bytearray:
         """The start of the last block of a CBC encryption of nonce, lengths, header and data."""
-        data_at = _padded(_HEADER_AT + len(header))
+        data_at, chain = _padded(_HEADER_AT + len(header)), self._chain
         blocks = bytearray(data_at + _padded(len(data)))
         struct.pack_into(">B13sHH", blocks, 0, _MAC_FLAGS, nonce, len(data), len(header))
         blocks[_HEADER_AT : _HEADER_AT + len(header)] = header
         blocks[data_at : data_at + len(data)] = data
-        aes(self._key, _CBC, _ZERO_BLOCK).encrypt(blocks, blocks)
-        return bytes(blocks[-_BLOCK_BYTES : CCM_TAG_BYTES - _BLOCK_BYTES])
+        # A new cipher would take 300 bytes. This cancels what the old one chains on from.
+        for index in range(_BLOCK_BYTES):
+            blocks[index] ^= chain[index]
+        self._cbc.encrypt(blocks, blocks)
+        self._chain = blocks[-_BLOCK_BYTES:]
+        return self._chain[:CCM_TAG_BYTES]
 
-    def _key_stream(self, nonce: bytes, size: int) -> memoryview:
-        """For `size` bytes of data, from block 1 on, and then for the tag, from block 0."""
-        stream = memoryview(bytearray(_BLOCK_BYTES + _padded(size) + CCM_TAG_BYTES))
-        blocks = stream[:-CCM_TAG_BYTES]
-        for at in range(0, len(blocks), _BLOCK_BYTES):
-            struct.pack_into(">B13sH", blocks, at, _COUNTER_FLAGS, nonce, at // _BLOCK_BYTES)
-        self._ecb.encrypt(blocks, blocks)
-        end = _BLOCK_BYTES + size
-        stream[end : end + CCM_TAG_BYTES] = stream[:CCM_TAG_BYTES]
-        return stream[_BLOCK_BYTES : end + CCM_TAG_BYTES]
+    def _masked(self, nonce: bytes, tagged: bytes) -> bytes:
+        """XORed with the encrypted counters: the data from counter 1 on, and the tag with 0."""
+        tag_at = _BLOCK_BYTES + len(tagged) - CCM_TAG_BYTES
+        stream = memoryview(bytearray(_padded(tag_at + CCM_TAG_BYTES)))
+        for at in range(0, tag_at, _BLOCK_BYTES):
+            struct.pack_into(">B13sH", stream, at, _COUNTER_FLAGS, nonce, at // _BLOCK_BYTES)
+        self._ecb.encrypt(stream, stream)
+        stream[tag_at : tag_at + CCM_TAG_BYTES] = stream[:CCM_TAG_BYTES]
+        # As two long integers, which takes no Python step for each byte.
+        mask = int.from_bytes(stream[_BLOCK_BYTES : tag_at + CCM_TAG_BYTES], "little")
+        return (int.from_bytes(tagged, "little") ^ mask).to_bytes(len(tagged), "little")
 
 
 def _padded(size: int) -> int:
     return size + -size % _BLOCK_BYTES
-
-
-def _xor(data: bytes, stream: memoryview) -> bytes:
-    """As two long integers, which takes no Python step for each byte."""
-    mixed = int.from_bytes(data, "little") ^ int.from_bytes(stream, "little")
-    return mixed.to_bytes(len(data), "little")

@@ -7,7 +7,6 @@ import struct
 import machine
 
 from shared_dsp.arrays import TYPE_CHECKING, const, np
-from shared_dsp.records import Contact
 from shared_dsp.wire import messages
 from shared_dsp.wire.acknowledgement import ALERT_NAMES, Acknowledgement
 from shared_dsp.wire.auth import USB_KEY
@@ -31,6 +30,9 @@ _LEAST_STRANDED_BYTES = const(8 * 1024)
 _ON_THE_WAY = const(2)  # batches, which get out before the restart
 _FREE_HEAP = const(2)  # its place in the device's health
 
+_PREVIEW_HEAD = "<B" + messages.PREVIEW_LAYOUT[1:]  # behind the piece's length
+_PREVIEW_HEAD_BYTES = struct.calcsize(messages.PREVIEW_LAYOUT)
+
 
 class Links:
     """Keeps the features until a host has committed them, and serves that host.
@@ -46,7 +48,10 @@ class Links:
         self.board_id = machine.unique_id()
         self._boot = os.urandom(8).hex()
         self._now_us = self._lost_raw = 0
-        self._second_done = self._ended = False
+        self._ended = False
+        self._previews: list[bytes] = []  # until the next poll
+        self._number = np.zeros(1)  # ulab would make an array of a number each time
+        self._its_value: memoryview[float] = memoryview(self._number)  # and of one assigned
         self._sessions = [Session(self, UsbPort(), USB_KEY)]
         self._ble = self._heart_rate = None
         settings = device.settings
@@ -62,29 +67,35 @@ class Links:
 
     def poll(self, now_us: int) -> None:
         self._now_us = now_us
+        if self._previews:
+            watcher = self.wanted(messages.WANT_PREVIEW)
+            if watcher:
+                watcher.offer_previews(self._previews)
+            self._previews.clear()
         for session in self._sessions:
             session.poll(now_us)
 
     def publish(self, records: "list[Record]") -> None:
         for record in records:
             self.backlog.add(record)
-            if isinstance(record, Contact):
-                self._second_done = True
             measurement = self._heart_rate and self._heart_rate.push(record)
             if measurement and self._ble:
                 self._ble.notify_heart_rate(measurement)
 
     def preview(self, channel: int, time_us: int, period_us: int, means: np.ndarray) -> None:
         """Offer a piece of the ECG (channel 0) or the microphone (1), which this overwrites."""
-        session = self.wanted(messages.WANT_PREVIEW)
-        if not session:
+        if not self.wanted(messages.WANT_PREVIEW):
             return
-        low = float(np.min(means))
+        low, number = float(np.min(means)), self._number
         unit = (float(np.max(means)) - low) / 255 or 1.0
-        means -= low - 0.49 * unit  # rounds, whether the conversion below cuts or rounds
-        means /= unit
-        head = struct.pack(messages.PREVIEW_LAYOUT, channel, time_us, period_us, low, unit)
-        session.offer(messages.PREVIEW, head + np.array(means, dtype=np.uint8).tobytes())
+        # This rounds, whether the conversion below cuts or rounds.
+        self._its_value[0] = low - 0.49 * unit
+        means -= number
+        self._its_value[0] = unit
+        means /= number
+        size = _PREVIEW_HEAD_BYTES + len(means)
+        head = struct.pack(_PREVIEW_HEAD, size, channel, time_us, period_us, low, unit)
+        self._previews.append(head + np.array(means, dtype=np.uint8).tobytes())
 
     @property
     def wants_raw(self) -> bool:
@@ -114,12 +125,6 @@ class Links:
             if session.streams & stream:
                 return session
         return None
-
-    def seal_if_due(self) -> None:
-        """Close a batch once a second. With no host to ask, batches fill up and so pack better."""
-        if self._second_done:
-            self._second_done = False
-            self.backlog.seal()
 
     def status(self, busy: bool, bad_frames: int) -> bytes:
         backlog = self.backlog

@@ -8,18 +8,18 @@ class Port:
         self.visit = 0  # changes whenever the other end may have
         self.connected = False  # stays so on a port that cannot tell
         self._packet_bytes = packet_bytes
-        self._waiting: list[bytes | memoryview] = []
+        self.waiting: list[bytes | memoryview] = []
 
     def read(self) -> bytes:
         """What has arrived."""
         raise NotImplementedError
 
     def write(self, data: bytes) -> None:
-        self._waiting.append(data)
+        self.waiting.append(data)
 
     def flush(self) -> None:
         """Hand over as much as the port takes now."""
-        waiting = self._waiting
+        waiting = self.waiting
         while waiting:
             data = waiting[0]
             whole = len(data) <= self._packet_bytes
@@ -32,7 +32,7 @@ class Port:
 
     def drop(self, quiet: bool) -> None:
         """Be rid of the host. It is `quiet` if it never spoke our protocol."""
-        self._waiting.clear()
+        self.waiting.clear()
 
     def _put(self, packet: bytes | memoryview) -> bool:
         raise NotImplementedError

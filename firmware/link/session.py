@@ -67,8 +67,12 @@ class Session:
             self._reset(now_us + _SILENCE_US if port.connected else None)
         self._paused = port.connected and now_us > self._pause_us
         if self._acknowledging and not self._paused:
-            self._stream(now_us)
-        port.flush()
+            if now_us >= self._status_due_us:
+                self._send_status(now_us)
+            if self.streams & messages.WANT_FEATURES:
+                self._send_features()
+        if port.waiting:
+            port.flush()
 
     def offer(self, kind: int, content: bytes) -> bool:
         """Send a waveform frame if that cannot hold up the features."""
@@ -77,6 +81,14 @@ class Session:
             return False
         self._send(kind, content)
         return True
+
+    def offer_previews(self, pieces: list[bytes]) -> None:
+        """Each is behind its length. They share a frame, since a frame is dear to encrypt."""
+        if self._version != FIRST_VERSION:
+            self.offer(messages.PREVIEWS, b"".join(pieces))
+            return
+        for piece in pieces:
+            self.offer(messages.PREVIEW, piece[1:])
 
     def _receive(self, frame: Frame, now_us: int) -> None:
         if self._proven and self._port.connected:
@@ -136,18 +148,18 @@ class Session:
             self._next_batch = backlog.oldest
             self._status_due_us = 0  # tells the host first if older batches are gone
 
-    def _stream(self, now_us: int) -> None:
-        hub, backlog = self._hub, self._hub.backlog
-        taker = hub.wanted(messages.WANT_FEATURES)
-        if now_us >= self._status_due_us:
-            self._status_due_us = now_us + _STATUS_US
-            busy = taker is not None and taker is not self
-            self._send(messages.STATUS, hub.status(busy, self._reader.damaged + self._refused))
-        if taker is not self:
-            return
+    def _send_status(self, now_us: int) -> None:
+        self._status_due_us = now_us + _STATUS_US
+        busy = self._hub.wanted(messages.WANT_FEATURES) not in (None, self)
+        self._send(messages.STATUS, self._hub.status(busy, self._reader.damaged + self._refused))
+
+    def _send_features(self) -> None:
+        backlog = self._hub.backlog
+        if self._next_batch == backlog.end:
+            if not backlog.has_a_second:
+                return
+            backlog.seal()  # with no host to ask, batches fill up and so pack better
         number = max(self._next_batch, backlog.oldest)
-        if number == backlog.end:
-            hub.seal_if_due()
         while number < min(backlog.end, backlog.oldest + _WINDOW_BATCHES):
             if self._in_flight >= _WINDOW_BYTES:
                 break

@@ -25,9 +25,9 @@ class Aes:
         self._context = bytearray(_CONTEXT_BYTES)
 
     def encrypt(self, data: "bytes | memoryview", out: "bytearray | memoryview") -> None:
-        if len(data) % _BLOCK_BYTES:
-            raise ValueError("blksize % 16")
         with meter:
+            if len(data) % _BLOCK_BYTES:
+                raise ValueError("blksize % 16")
             encrypted = _encrypted(self._key, self._iv, bytes(data))
             out[: len(encrypted)] = encrypted
             if self._iv:

@@ -50,7 +50,7 @@ def hmac(pads: list[bytes], data: bytes) -> bytes:
     return data
 
 
-def ends_with(data: bytes, tag: bytes) -> bool:
+def ends_with(data: bytes, tag: bytes | bytearray) -> bool:
     """Every byte is compared, so the time taken gives nothing away."""
     difference = 0
     for index in range(-len(tag), 0):

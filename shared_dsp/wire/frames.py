@@ -26,8 +26,8 @@ _CRC_RESIDUE = const(0x2144DF1C)  # the CRC-32 of any bytes followed by their ow
 
 
 def encode(kind: int, sequence: int, payload: bytes = b"", version: int = VERSION) -> bytes:
-    body = struct.pack("<BH", version << 5 | kind, sequence & 0xFFFF) + payload
-    body += struct.pack("<I", crc32(body))
+    head = struct.pack("<BH", version << 5 | kind, sequence & 0xFFFF)
+    body = b"".join((head, payload, struct.pack("<I", crc32(payload, crc32(head)))))
     for plain, escaped in _ESCAPES:
         body = body.replace(plain, escaped)
     return b"".join((_FLAG, body, _FLAG))

@@ -19,6 +19,7 @@ FEATURES = 19  # the low 16 bits of the batch's number, then the batch
 PREVIEW = 20
 RAW = 21
 DONE = 22  # the kind and the content of a KEEP or a SILENCE that was carried out
+PREVIEWS = 23  # from version 2 on: the payloads of several PREVIEWs, each behind its length
 
 MAX_COMMAND_BYTES = 400
 

@@ -1,7 +1,7 @@
-"""Reading what a board sends. Each function raises ValueError for a payload of the wrong shape."""
+"""Reading what a board sends. Each reader raises ValueError for a payload of the wrong shape."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,6 +125,25 @@ READERS: dict[int, Callable[[bytes], Message]] = {
     messages.RAW: read_raw,
     messages.DONE: read_done,
 }
+
+
+def read_frame(kind: int, payload: bytes) -> list[Message]:
+    """The messages in a frame: none if it is of another kind, or of the wrong shape."""
+    try:
+        if kind == messages.PREVIEWS:
+            return [read_trace(piece) for piece in _pieces(payload)]
+        return [READERS[kind](payload)] if kind in READERS else []
+    except ValueError:
+        return []  # as if lost on the way
+
+
+def _pieces(payload: bytes) -> Iterator[bytes]:
+    while payload:
+        end = 1 + payload[0]
+        if end > len(payload):
+            raise ValueError("a piece is cut short")
+        yield payload[1:end]
+        payload = payload[end:]
 
 
 def _split(layout: str, payload: bytes) -> tuple[tuple[Any, ...], bytes]:

@@ -11,7 +11,7 @@ from seatbeat.errors import SeatbeatError
 from seatbeat.link import keys
 from seatbeat.link.ccm import Ccm
 from seatbeat.link.device import Device, LinkError
-from seatbeat.link.payloads import READERS, BoardStatus, Message
+from seatbeat.link.payloads import BoardStatus, Message, read_frame
 from shared_dsp.wire import messages
 from shared_dsp.wire.auth import NONCE_BYTES, USB_KEY, Cipher, Signer, guard_for
 from shared_dsp.wire.frames import FIRST_VERSION, VERSION, Frame, FrameReader, encode
@@ -79,7 +79,8 @@ class Session:
         """The board's next status, without starting any stream."""
 
         def status_in(frame: Frame) -> Message | None:
-            return _read(frame) if frame.kind == messages.STATUS else None
+            found = read_frame(frame.kind, frame.payload) if frame.kind == messages.STATUS else []
+            return found[0] if found else None
 
         status = self._ask(lambda: self.acknowledge(0, 0), status_in, RESEND_S)
         if status is None:
@@ -103,7 +104,7 @@ class Session:
 
     def receive(self) -> list[Message]:
         """What has come, after a short wait if nothing has."""
-        received = [message for frame in self._frames() if (message := _read(frame))]
+        received = [each for f in self._frames() for each in read_frame(f.kind, f.payload)]
         if received:
             self._heard_s = self._device.clock()
         elif self._device.clock() - self._heard_s > SILENCE_S:
@@ -197,10 +198,3 @@ class Session:
         if frame.version != self.version:
             return None
         return self._guard.open(frame.kind, frame.sequence, frame.payload)
-
-
-def _read(frame: Frame) -> Message | None:
-    try:
-        return READERS[frame.kind](frame.payload) if frame.kind in READERS else None
-    except ValueError:
-        return None  # as if lost on the way

@@ -40,7 +40,7 @@ def raw_channel(recording, kind):
 def test_features_fit_100_bytes_a_second_with_every_channel_on():
     rates = bytes_per_second(120)
     assert 40 < rates[messages.FEATURES] <= 100
-    assert 300 < rates[messages.PREVIEW] <= 700
+    assert 300 < rates[messages.PREVIEWS] <= 700
 
 
 def test_every_mtu_carries_the_same_and_no_packet_is_too_long():
