@@ -1,6 +1,6 @@
 """The MicroPython firmware of the Pico 2 W, installed as the package `seatbeat_firmware`."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 SETTINGS_FILE = "settings.json"
 SETTINGS_VERSION = 1

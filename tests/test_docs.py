@@ -15,6 +15,7 @@ from tests.support import DATA, ROOT, need
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
     *sorted(ROOT.glob("docs/**/*.md")),
     *sorted(ROOT.glob("hardware/*.md")),
 ]

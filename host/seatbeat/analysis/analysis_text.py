@@ -135,7 +135,7 @@ def _rate(windows: list[Window]) -> Headline:
 
 
 def _rhythm(windows: list[Window], summary: Summary) -> Headline:
-    counts = Counter(window.rhythm for window in windows if window.rhythm != "unknown")
+    counts = Counter[str](window.rhythm for window in windows if window.rhythm != "unknown")
     usual, *others = counts.most_common() or [("unknown", 0)]
     notes = [f"{word} in {count} of {len(windows)} windows" for word, count in others]
     if summary.artefacts:

@@ -139,7 +139,7 @@ class History:
             if (kept := lists.get(type(record))) is not None:
                 kept.append(record)
         if lists[Contact]:
-            self.settled_s = lists[Contact][-1].time_us / US_PER_S
+            self.settled_s = Contact(*lists[Contact][-1]).time_us / US_PER_S
         for kind, rows in self._rows.items():
             if new := lists[kind]:
                 added = np.fromiter(chain.from_iterable(new), np.int64).reshape(len(new), -1)
