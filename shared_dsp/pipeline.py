@@ -1,6 +1,6 @@
 """Samples in, feature records out: the same stages for a board and for a file."""
 
-from .arrays import np
+from .arrays import TYPE_CHECKING, np
 from .clock import Clock
 from .ecg.detector import Detector
 from .mic.channel import Microphone
@@ -9,6 +9,11 @@ from .ppg.channel import Pleth
 from .records import ABSENT, Contact
 from .tracker import BeatTracker
 from .urgent.examiner import Examiner
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .records import Beat
 
 ECG, MIC, PPG = 0, 1, 2
 
@@ -25,9 +30,9 @@ class Pipeline:
         mic: "Clock | None" = None,
         ppg: "Clock | None" = None,
         mains_hz: int = 50,
-        bf_curve: "tuple | None" = None,
+        bf_curve: "tuple[float, ...] | None" = None,
     ) -> None:
-        self._stages: tuple = (
+        self._stages: tuple[Any, ...] = (
             ecg and Detector(ecg, mains_hz),
             mic and Microphone(mic, bf_curve),
             ppg and Pleth(ppg),
@@ -50,7 +55,7 @@ class Pipeline:
         if channel == ECG and self._examiner:
             self._examiner.skip(count)
 
-    def drain(self, final: bool = False) -> list:
+    def drain(self, final: bool = False) -> "list[tuple[Any, ...]]":
         """The records that the samples so far have settled."""
         ecg, mic, ppg = self._stages
         beats, seconds = _take(ecg)
@@ -69,7 +74,7 @@ class Pipeline:
                 records += stage.describe(beats, self._tracker.settled_us, final)
         return records
 
-    def finish(self) -> list:
+    def finish(self) -> "list[tuple[Any, ...]]":
         """The last records, once there are no more samples."""
         for stage in self._stages[:PPG]:
             if stage:
@@ -77,7 +82,7 @@ class Pipeline:
         return self.drain(final=True)
 
 
-def _take(finder: "Detector | Microphone | None") -> tuple:
+def _take(finder: "Detector | Microphone | None") -> "tuple[list[Beat], list[tuple[int, int]]]":
     """Empty a beat finder's lists."""
     if not finder:
         return [], []
