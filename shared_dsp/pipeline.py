@@ -32,11 +32,11 @@ class Pipeline:
         mains_hz: int = 50,
         bf_curve: "tuple[float, ...] | None" = None,
     ) -> None:
-        self._stages: tuple[Any, ...] = (
+        self._stages: list[Any] = [
             ecg and Detector(ecg, mains_hz),
             mic and Microphone(mic, bf_curve),
             ppg and Pleth(ppg),
-        )
+        ]
         self._handover = mic and Handover(ecg is not None)
         self._tracker = BeatTracker()
         self._examiner = ecg and Examiner(ecg, self._stages[ECG].factor, bool(mic or ppg))
