@@ -28,7 +28,10 @@ def present_rate_bpm(history: History, at_s: float) -> float | None:
     if not len(beats) or at_s - beats.time_s[-1] > SILENT_S or not (recent == GOOD).any():
         return None
     # An interval longer than the silence is a pause that has ended, not the present rate.
-    rr_s = beats.rr_s[beats.linked & (beats.rr_s < SILENT_S)]
+    counted = beats.linked & (beats.rr_s < SILENT_S)
+    if span.arrests:  # some of a ventricular rhythm's waves pass for beats
+        counted &= beats.time_us > span.arrests[-1].end_us
+    rr_s = beats.rr_s[counted]
     return 60 / float(rr_s.mean()) if len(rr_s) else None
 
 

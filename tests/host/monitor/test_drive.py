@@ -1,6 +1,7 @@
 import gc
 import json
 import tracemalloc
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from seatbeat.monitor.bulletin import Bulletin
 from seatbeat.monitor.drive import NotRecording
 from seatbeat.monitor.mailbox import BEHIND, PUBLIC, Mailbox
 from seatbeat.monitor.run import prepare
+from seatbeat.recording.features import extract
 from seatbeat.virtual.synthetic import Episode
 from shared_dsp.mic.records import EMPTY, OCCUPIED, Breath, Seat
 from shared_dsp.records import LinkChange
@@ -41,6 +43,18 @@ def test_no_rate_is_shown_in_a_pause_and_the_pause_is_not_averaged_in_afterwards
     rates = {r["time_s"]: r["heart_rate_bpm"] for r in emptied(readings)}
     assert rates[35] is None
     assert all(60 < rates[second] < 80 for second in range(39, 50))
+
+
+def test_a_fibrillation_s_waves_give_no_rate():
+    rig = Rig(seconds=70, scenario=[Episode("arrest", 20, 50)]).start()
+    readings = rig.listen(["reading"])
+    for record in chain.from_iterable(extract(rig.driver)):
+        rig.drive.records([record])
+    readings = emptied(readings)
+    during = [r["heart_rate_bpm"] for r in readings if 28 <= r["time_s"] <= 50]
+    assert len(during) > 15 and set(during) == {None}
+    after = [r["heart_rate_bpm"] for r in readings if r["time_s"] > 50 and r["heart_rate_bpm"]]
+    assert len(after) > 8 and all(55 < rate_bpm < 85 for rate_bpm in after)
 
 
 def test_silence_makes_readings_stale_and_empty_and_they_keep_coming():

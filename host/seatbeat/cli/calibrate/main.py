@@ -149,7 +149,8 @@ def _tell(
     if as_json:
         return
     if "matched" in outcome:
-        print(f"{outcome['matched']} readings matched a recording, {outcome['unmatched']} did not")
+        matched = f"{outcome['matched']} reading{'s' * (outcome['matched'] > 1)}"
+        print(f"{matched} matched a recording, {outcome['unmatched']} did not")
     show_summary(person, now, before)
 
 
