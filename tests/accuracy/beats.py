@@ -41,6 +41,11 @@ def headers(folder):
     return sorted((DATA / folder).glob("*.hea"))
 
 
+def is_set_aside(name):
+    """Of tele and cinc2017, the records that no one looked at while choosing rules or constants."""
+    return int(name[1:]) % 3 == 0
+
+
 def sound_cinc2014():
     return [header for header in headers("cinc2014") if int(header.stem) not in HARD]
 

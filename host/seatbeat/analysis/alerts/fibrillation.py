@@ -1,46 +1,22 @@
-"""The irregular rhythm of atrial fibrillation, from the intervals alone.
-
-Premature beats and breathing make intervals vary too, but in patterns: a run of three comes again,
-and neighbours are correlated. In fibrillation neither holds.
-"""
+"""The irregular rhythm of atrial fibrillation, from the intervals alone."""
 
 import math
 from collections import deque
 from collections.abc import Sequence
-from operator import sub
 
-import numpy as np
-
+from seatbeat.analysis.alerts.disorder import log_odds, scatter
 from seatbeat.analysis.alerts.events import Alarm, Event
 
 WINDOW, HOP = 40, 8  # intervals
-NEUTRAL_SCATTER = 0.058  # of the median interval: evidence neither way
-CORRELATION_COST = 4.0
-MOST_EVIDENCE = 0.6  # from one window, so that no brief upset decides
-TO_CHANGE = 1.8
-FEWEST_INTERVALS = 12  # for a verdict on a run
+# A window speaks for a start above the first log odds, and for an end below the second. Between
+# them lies fibrillation that flutters for a while, and a storm of premature beats.
+START_ODDS, END_ODDS = 1.0, -2.0
+MOST_EVIDENCE = 4.0  # from one window, so that no brief upset decides
+TO_CHANGE = 12.0
+START_AT, END_AT = 16, 8  # the interval of the first such window at which the change is dated
+FEWEST_INTERVALS, MOST_INTERVALS = 10, 60  # of the runs that the network has learned
+RUN_ODDS = -1.0  # a verdict on one run raises no alert, so it may lean towards fibrillation
 LONGEST_BREAK_S = 30  # fibrillation is taken to last through a shorter loss of signal
-
-
-def usual_step(intervals_s: list[float]) -> float:
-    """A short step between neighbours, over the median: the scatter, were the intervals random."""
-    steps_s = sorted(map(abs, map(sub, intervals_s[1:], intervals_s)))
-    return 1.2 * steps_s[len(intervals_s) * 3 // 10] / sorted(intervals_s)[len(intervals_s) // 2]
-
-
-def disorder(intervals_s: list[float], step: float) -> tuple[float, float]:
-    """The evidence for fibrillation in one window, and the scatter that it rests on."""
-    values, count = np.array(intervals_s), len(intervals_s)
-    apart = np.abs(values[:, None] - values)
-    np.fill_diagonal(apart, np.inf)
-    triples_apart = np.maximum(np.maximum(apart[2:, 2:], apart[1:-1, 1:-1]), apart[:-2, :-2])
-    nearest = np.sort(triples_apart.min(axis=0))[count // 2 - 1] / np.sort(values)[count // 2]
-    ranks = values.argsort().argsort() - (count - 1) / 2
-    correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
-
-    scatter = float(min(step, nearest))
-    evidence = math.log(scatter / NEUTRAL_SCATTER + 1e-9) - CORRELATION_COST * correlation**2
-    return max(-MOST_EVIDENCE, min(MOST_EVIDENCE, float(evidence))), scatter
 
 
 def is_irregular(intervals_s: Sequence[float]) -> bool | None:
@@ -48,11 +24,12 @@ def is_irregular(intervals_s: Sequence[float]) -> bool | None:
 
     None if there are too few to tell.
     """
-    if len(intervals_s) < FEWEST_INTERVALS:
+    count = len(intervals_s)
+    if count < FEWEST_INTERVALS:
         return None
-    starts = range(0, max(1, len(intervals_s) - WINDOW + 1), WINDOW // 2)
-    runs_s = [list(intervals_s[start : start + WINDOW]) for start in starts]
-    return sum(disorder(run_s, usual_step(run_s))[0] for run_s in runs_s) > 0
+    parts = math.ceil(count / MOST_INTERVALS)
+    runs_s = (intervals_s[k * count // parts : (k + 1) * count // parts] for k in range(parts))
+    return sum(log_odds(list(run_s)) for run_s in runs_s) > RUN_ODDS * parts
 
 
 class Fibrillation:
@@ -87,21 +64,19 @@ class Fibrillation:
 
     def _judge(self, now_s: float) -> None:
         lengths_s, raised = list(self._lengths_s), self.alarm.event is not None
-        step = usual_step(lengths_s)
-        if step < NEUTRAL_SCATTER and not raised and not self._against:
-            return  # the scatter is at most this, so nothing can speak for fibrillation
-        evidence, scatter = disorder(lengths_s, step)
-        if not self._against:
-            # A window tips when about half of it has changed; the first had no earlier state.
-            first = self._count == WINDOW
-            start_s = self._ends_s[0] - self._lengths_s[0]
-            self._turn_s = start_s if first else self._ends_s[(WINDOW - HOP) // 2]
-        self._against = max(0.0, self._against + (-evidence if raised else evidence))
+        odds = log_odds(lengths_s)
+        evidence = min(END_ODDS - odds if raised else odds - START_ODDS, MOST_EVIDENCE)
+        if self._count == WINDOW:  # the first window had no earlier state
+            self._turn_s = self._ends_s[0] - self._lengths_s[0]
+        elif not self._against:
+            self._turn_s = self._ends_s[END_AT if raised else START_AT]
+        self._against = max(0.0, self._against + max(evidence, -MOST_EVIDENCE))
         if self._against < TO_CHANGE:
             return
         self._against = 0.0
         if raised:
             self.alarm.end(self._turn_s)
         else:
-            found = f"intervals scatter by {scatter:.0%} with no pattern, as in atrial fibrillation"
+            share = scatter(lengths_s)
+            found = f"intervals scatter by {share:.0%} with no pattern, as in atrial fibrillation"
             self.alarm.start(self._turn_s, now_s, found)
