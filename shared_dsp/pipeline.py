@@ -34,7 +34,7 @@ class Pipeline:
     ) -> None:
         self._stages: list[Any] = [
             ecg and Detector(ecg, mains_hz),
-            mic and Microphone(mic, bf_curve),
+            mic and Microphone(mic, bf_curve, ecg is not None),
             ppg and Pleth(ppg),
         ]
         self._handover = mic and Handover(ecg is not None)
@@ -60,6 +60,8 @@ class Pipeline:
         ecg, mic, ppg = self._stages
         beats, seconds = _take(ecg)
         if self._handover:
+            if ecg:
+                mic.teach(beats, seconds)
             mic_beats, mic_seconds = _take(mic)
             if self._examiner:
                 self._examiner.sounds.pulses += [(beat.time_us, 1) for beat in mic_beats]
@@ -69,6 +71,9 @@ class Pipeline:
         beats, records = self._tracker.push(beats, contacts)
         if self._examiner and contacts:
             records = self._examiner.annotate(records)
+        if mic and mic.reports:  # ahead of the contacts, whose alerts ask who is in the seat
+            records = mic.reports + records
+            mic.reports.clear()
         for stage in (ecg, mic, ppg):
             if stage:
                 records += stage.describe(beats, self._tracker.settled_us, final)

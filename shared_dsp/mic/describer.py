@@ -23,6 +23,8 @@ _MIN_BEATS = const(3)
 _CAB_S = const((0.18, 0.22))  # how far before and after R the landmarks lie
 _CAS_S = const((0.05, 0.58))
 _MAX_PERIOD_S = const(1.3)  # a longer cycle is cut short
+_FAST_MS = const(500)  # of a faster heart about one beat a second is described, to spare the board
+_FAST_GAP_US = const(800_000)
 _CYCLE_US = const(1_100_000)  # the tape must reach this far past R
 
 
@@ -37,7 +39,8 @@ class Describer:
         self._sum = np.zeros(2 * margin + round(period) + 2, dtype=FLOAT)
         self._waiting: list = []
         self._intervals_ms: list = []
-        self._last_us = self._end_us = self._count = 0
+        self._last_us = self._described_us = self._end_us = self._count = 0
+        self.lost_us = -1  # beats up to this came too late for a board's tape, so none is described
         self._likeness = 0.0
         self._slopes = self._sum
 
@@ -65,6 +68,12 @@ class Describer:
         self._last_us = beat.time_us
         if interval_ms:
             self._intervals_ms.append(interval_ms)
+        lost = beat.source != FROM_ECG and beat.time_us <= self.lost_us
+        if lost or (
+            0 < interval_ms < _FAST_MS and beat.time_us < self._described_us + _FAST_GAP_US
+        ):
+            return
+        self._described_us = beat.time_us
         before, rate_hz = self._before, self._tape.rate_hz
         cycle, late = self._tape.around(beat.time_us, 2 * before, 2 * len(self._sum))
         if cycle is None or not swing(cycle):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +21,15 @@ from seatbeat.virtual.synthetic.apex import WAVEFORMS, heart_sound_volts, microp
 from shared_dsp.clock import Clock
 from shared_dsp.mic.channel import Microphone
 from shared_dsp.mic.records import NOT_FOUND, Sound
-from shared_dsp.records import AFTER_GAP
+from shared_dsp.records import AFTER_GAP, Beat
 from tests.accuracy.alerts import ended
 from tests.accuracy.beats import headers, times_s
-from tests.accuracy.scoring import match, pooled, read_labels, score
+from tests.accuracy.microphone_examples import FOLDS, bodies, in_fold, on_the_road, roads
+from tests.accuracy.scoring import Score, match, pooled, read_labels, score
 
 EARLY_S, LATE_S, WARM_UP_S = 0.1, 0.25, 3.0
+TOLERANCE_S = 0.1  # about one constant delay, in the records of vibration
+IRREGULAR = 0.15  # an interval this far from the one before it
 RATE_HZ = 1000  # of constructed signals
 
 
@@ -38,10 +41,10 @@ class Chest(NamedTuple):
 
 
 @cache
-def chests(folder="cinc2016"):
+def chests(folder="cinc2016", fold=None):
     """Each record with all sound above 80 Hz removed, so that none can help."""
     found = []
-    for header in headers(folder):
+    for header in in_fold(folder, fold):
         record = wfdb.rdrecord(str(header.with_suffix("")))
         sound, ecg = (
             np.nan_to_num(record.p_signal[:, record.sig_name.index(name)])
@@ -81,6 +84,58 @@ def scored(reference_s, found_s):
 
 def score_of(chest):
     return scored(chest.beats_s, times_s(listen(chest.sound, chest.rate_hz)))
+
+
+class Heard(NamedTuple):
+    score: Score
+    errors_ms: np.ndarray  # of each interval that joins two successive reference beats
+    irregular: np.ndarray  # for each beat that ends an irregular interval, whether it was found
+
+
+def delay_s(reference_s, found_s):
+    """The one delay that brings most beats within the tolerance."""
+    lags_s = (found_s[:, None] - reference_s).ravel()
+    lags_s = lags_s[np.abs(lags_s) < 0.6]
+    if not len(lags_s):
+        return 0.0
+    near = [np.abs(lags_s - lag_s) < TOLERANCE_S / 2 for lag_s in np.arange(-0.5, 0.5, 0.01)]
+    best = max(near, key=np.sum)
+    return float(np.median(lags_s[best])) if best.any() else 0.0
+
+
+def heard(body, beats=None):
+    """The whole record counts, with the seconds in which the shape is learned."""
+    beats = listen(body.samples, body.rate_hz).beats if beats is None else beats
+    reference_s, found_s = body.beats_s, np.array([beat.time_us for beat in beats]) / 1e6
+    found_s = found_s - delay_s(reference_s, found_s)
+    true, found = match(reference_s, found_s, TOLERANCE_S, TOLERANCE_S)
+    linked = np.array([not beats[k].flags & AFTER_GAP for k in found[1:]], bool)
+    linked &= (np.diff(true) == 1) & (np.diff(found) == 1)
+    intervals_s = np.diff(reference_s)
+    irregular = 2 + np.flatnonzero(np.abs(intervals_s[1:] / intervals_s[:-1] - 1) > IRREGULAR)
+    return Heard(
+        Score(len(true), len(found_s) - len(true), len(reference_s) - len(true)),
+        1000 * np.diff(found_s[found] - reference_s[true])[linked],
+        np.isin(irregular, true),
+    )
+
+
+def heard_in(records):
+    scores, errors_ms, irregular = zip(*map(heard, records), strict=True)
+    return Heard(pooled(scores), np.concatenate(errors_ms), np.concatenate(irregular))
+
+
+def covered_s(beats):
+    """The time that intervals span."""
+    pairs = pairwise(beats)
+    return sum(b.time_us - a.time_us for a, b in pairs if not b.flags & AFTER_GAP) / 1e6
+
+
+def alone(record):
+    """The beats and the cardiac alerts that the whole pipeline gives from the vibration."""
+    batches = list(extract(recording(record.rate_hz, mic=record.samples)))
+    beats = [found for batch in batches for found in batch if type(found) is Beat]
+    return beats, [event.kind for event in ended(batches) if event.kind != "signal_lost"]
 
 
 def rumble(count, rng, rate_hz=RATE_HZ):
@@ -229,6 +284,31 @@ def recovered(noise, rates=10):
     return {name: count / blocks for name, count in counts.items()}
 
 
+def print_table(fold):
+    print(f"{fold}:")
+    rows = {body.name: [body] for body in bodies("bcg", fold)}
+    rows |= {folder: bodies(folder, fold) for folder in ("scg", "valves", "riders")}
+    rows |= {f"scg on the road, {db} dB": on_the_road(db, fold) for db in (-5, 0, 5, 10)}
+    for name, records in rows.items():
+        total, errors_ms, irregular = heard_in(records)
+        line = f"  {name}: F1 {total.f1:.1f}, {total}"
+        if len(errors_ms):
+            line += f", RR error {np.abs(errors_ms).mean():.1f} ms"
+        if name == "valves":
+            line += f", {irregular.mean():.0%} of {len(irregular)} irregular beats"
+        print(line)
+    total = pooled(map(score_of, chests("cinc2016", fold)))
+    print(f"  cinc2016: F1 {total.f1:.1f}, {total}")
+    for name, records in (("bed", bodies("bed", fold)), ("vehicle", roads(fold))):
+        beats, alerts = zip(*map(alone, records), strict=True)
+        duration_s = sum(record.duration_s for record in records)
+        print(
+            f"  {name}: {sum(map(len, beats))} beats in {duration_s / 60:.0f} min,",
+            f"{sum(map(covered_s, beats)) / duration_s:.1%} covered,",
+            f"none in {beats.count([])} of {len(beats)}, alerts {sum(alerts, [])}",
+        )
+
+
 def print_beats():
     rng = np.random.default_rng(0)
     for folder in ("cinc2016", "ephnogram"):
@@ -278,6 +358,8 @@ def print_timing():
 
 
 if __name__ == "__main__":
+    for fold in FOLDS:
+        print_table(fold)
     print_beats()
     print_timing()
     for noise in (0.03, 0.1, 0.2, 0.3):

@@ -16,6 +16,7 @@ PROMISED = {
     "leads-off": [],
     "leaving-seat": ["signal_lost"],
     "motion": ["signal_lost"],
+    "seat": ["signal_lost"],
 }
 
 
