@@ -54,22 +54,26 @@ class History:
 class Fir:
     """One output per input. With symmetric taps, output k is centred on input k - `delay`.
 
-    `history` holds the input, and at least `keep` samples before the newest block.
+    ulab can only convolve in full, so what hangs over the end of a block is added to the next.
     """
 
-    def __init__(self, taps: np.ndarray, keep: int = 0) -> None:
+    def __init__(self, taps: np.ndarray) -> None:
         self.delay = (len(taps) - 1) // 2
-        self._taps = taps
-        self.history = History(max(keep, len(taps) - 1))
+        self.taps = taps
+        self._overhang: np.ndarray | None = None
 
     def push(self, samples: np.ndarray) -> np.ndarray:
-        if not len(samples):
+        count, overlap = len(samples), len(self.taps) - 1
+        if not count:
             return samples
-        history, overlap = self.history, len(self._taps) - 1
-        start = history.end - overlap
-        history.append(samples)
-        full = np.convolve(history.view(start, history.end), self._taps)
-        return full[overlap : overlap + len(samples)]
+        if self._overhang is None:
+            before = np.zeros(overlap, dtype=FLOAT) + samples[0]
+            self._overhang = np.convolve(before, self.taps)[overlap:].copy()
+        full = np.convolve(samples, self.taps)
+        head = full[:overlap]
+        head += self._overhang
+        memoryview(self._overhang)[:] = memoryview(full)[count:]  # a view would keep all of `full`
+        return full[:count]
 
 
 class Decimator:

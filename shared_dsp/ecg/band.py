@@ -30,9 +30,9 @@ class Band:
         self.rate_hz = rate_hz
         self.frame = frame = round(rate_hz / SECOND)  # in samples
         taps = bandpass(rate_hz, _LOW_HZ, _HIGH_HZ, _SPAN_S)
-        self._fir = Fir(taps, len(taps) // 2 + (AHEAD + _SIGNAL_BEHIND) * frame)
+        self._fir = Fir(taps)
         self.delay = self._fir.delay
-        self.signal = self._fir.history
+        self.signal = History(self.delay + (AHEAD + _SIGNAL_BEHIND) * frame)
         count = round(_BASELINE_S * rate_hz)
         self._mean = np.ones(count, dtype=FLOAT) / count
         self.filtered = History((AHEAD + _BAND_BEHIND) * frame)
@@ -47,6 +47,7 @@ class Band:
     def push(self, samples: np.ndarray) -> None:
         filtered, frame = self.filtered, self.frame
         start = filtered.end // frame * frame
+        self.signal.append(samples)
         filtered.append(self._fir.push(samples))
         spent = self.next - BEHIND - self.first
         del self.frames[:spent]
