@@ -51,15 +51,18 @@ class Alarm:
         """Take a record of any kind, and say whether it raised an alert."""
         if not self.watch.push(record):
             return False
-        self._silenced, self._polls = False, 0
+        self._silenced, self._polls, self._was_down = False, 0, self.button_is_down()
+        self._buzzer(0)
         return self.watch.kind is not None
 
     def poll(self, now_us: int) -> Acknowledgement | None:
         """Drive the pin. Gives a record if the button has just answered an alert."""
         kind, answer = self.watch.kind, None
+        if not kind:
+            return None
         # Only a new press counts, or a jammed button would silence every alert.
         down = self.button_is_down()
-        if down and not self._was_down and kind and not self._silenced:
+        if down and not self._was_down and not self._silenced:
             self._silenced = True
             answer = acknowledgement(now_us, kind, self.watch.start_us, BY_BUTTON)
         self._was_down = down

@@ -8,6 +8,8 @@ from shared_dsp.arrays import np
 from shared_dsp.pipeline import ECG
 from shared_dsp.strips import MARGIN_S, MISSING, STRIP_LAYOUT, STRIP_SAMPLES, Strip
 
+from .byte_scale import steps_above
+
 PIECE_SAMPLES = const(32)
 
 _PIECES = const(4)  # in a strip
@@ -112,9 +114,7 @@ class EventRecorder:
             self._pieces[piece][:] = self._pieces[self._filled[0]]
         low = float(np.min(volts))
         step_nv = int((float(np.max(volts)) - low) * 1e9 / _TOP_CODE) + 1
-        volts -= low
-        volts *= 1e9 / step_nv
-        codes = np.array(np.around(volts), dtype=np.uint8)
+        codes = steps_above(low, step_nv / 1e9, volts)
         for piece in lacking:
             codes[piece * PIECE_SAMPLES : (piece + 1) * PIECE_SAMPLES] = MISSING
         return round(low * 1e6), step_nv, codes.tobytes()

@@ -190,10 +190,12 @@ def _survey(status: np.ndarray) -> tuple[int, int, int]:
     """The span of the frames with a lead off, empty and at the end if none, and the garbled."""
     first = stop = count = len(status)
     garbled = 0
-    step = count if np.min(status) == np.max(status) else 1  # as a rule they are all alike
-    for i in range(0, count, step):
-        if status[i] & _MARKER_BITS != _MARKER:
+    least = np.min(status)
+    alike = least == np.max(status)  # as a rule they are
+    step = count if alike else 1
+    for i, byte in enumerate((least,) if alike else status):
+        if byte & _MARKER_BITS != _MARKER:
             garbled += step
-        elif status[i] & _LEADS_OFF:
+        elif byte & _LEADS_OFF:
             first, stop = min(first, i), i + step
     return first, stop, garbled

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _MEMORY = const(8)  # observations; fewer follow drift sooner, more average jitter away
 _LOOKS_PER_PERIOD = const(20)
 _PATIENCE_PERIODS = const(10)
-_MOST_BLURRED = const(3)  # steps passed over; the next is taken however blurred
+_MOST_BLURRED = const(7)  # steps passed over; the next is taken however blurred
 _TOLERANCE_PERCENT = const(5)  # the oscillators' data sheets allow 2
 
 

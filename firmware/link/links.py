@@ -13,6 +13,7 @@ from shared_dsp.wire.auth import USB_KEY
 from shared_dsp.wire.frames import VERSION
 from shared_dsp.wire.settings import changed
 
+from ..byte_scale import steps_above
 from .backlog import Backlog
 from .ble import BlePort
 from .session import Session
@@ -50,8 +51,6 @@ class Links:
         self._now_us = self._lost_raw = 0
         self._ended = False
         self._previews: list[bytes] = []  # until the next poll
-        self._number = np.zeros(1)  # ulab would make an array of a number each time
-        self._its_value: memoryview[float] = memoryview(self._number)  # and of one assigned
         self._sessions = [Session(self, UsbPort(), USB_KEY)]
         self._ble = self._heart_rate = None
         settings = device.settings
@@ -86,16 +85,11 @@ class Links:
         """Offer a piece of the ECG (channel 0) or the microphone (1), which this overwrites."""
         if not self.wanted(messages.WANT_PREVIEW):
             return
-        low, number = float(np.min(means)), self._number
+        low = float(np.min(means))
         unit = (float(np.max(means)) - low) / 255 or 1.0
-        # This rounds, whether the conversion below cuts or rounds.
-        self._its_value[0] = low - 0.49 * unit
-        means -= number
-        self._its_value[0] = unit
-        means /= number
         size = _PREVIEW_HEAD_BYTES + len(means)
         head = struct.pack(_PREVIEW_HEAD, size, channel, time_us, period_us, low, unit)
-        self._previews.append(head + np.array(means, dtype=np.uint8).tobytes())
+        self._previews.append(head + steps_above(low, unit, means).tobytes())
 
     @property
     def wants_raw(self) -> bool:

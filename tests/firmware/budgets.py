@@ -10,13 +10,16 @@ from typing import NamedTuple
 from seatbeat.virtual import VirtualBoard, find_runtime
 from seatbeat.virtual.synthetic import Episode
 from shared_dsp.wire import messages
+from shared_dsp.wire.auth import KEY_FILE
 from tests.firmware.rig import Host, drive, flashed, micropython
+from tests.host.link.rig import KEY, Air
 from tests.micropython import counting_build
 
 ALL = ("ecg", "mic", "ppg")
 WARM_UP_S = 400  # fills the longest window
 METERED_S = 20
 HEAP_READINGS = 4
+ACK_EVERY_MS = 500  # a host answers each batch and each status
 # From an emulated Cortex-M33 and a real Pico 2's benchmarks; docs/firmware.md has their spread.
 CORTEX_PER_WASM, CYCLES_PER_INSTRUCTION, CLOCK_MHZ = 0.42, 2.2, 150
 
@@ -36,12 +39,14 @@ BUDGET = Cost(210, 120, 36)
 
 
 class Bench:
-    """The compiled firmware on the counting build, and a host that takes the live traces too."""
+    """The compiled firmware on the counting build, and a host on BLE that takes the live traces."""
 
     def __init__(self, board, code_alone, with_host):
         self.board, self._code_alone = board, code_alone
         streams = messages.WANT_FEATURES | messages.WANT_PREVIEW
-        self.host = Host(board, streams, step_ms=1000) if with_host else None
+        self.host = (
+            Host(board, streams, link=Air(board, step_ms=ACK_EVERY_MS)) if with_host else None
+        )
 
     def run(self, seconds):
         if self.host:
@@ -76,6 +81,7 @@ class Bench:
 def bench(recording, with_host=True):
     with tempfile.TemporaryDirectory() as folder:
         root = flashed(Path(folder))
+        (root / KEY_FILE).write_bytes(KEY)
         with VirtualBoard(recording, find_runtime(str(counting_build())), root=root) as board:
             yield Bench(board, code_bytes(root), with_host)
 

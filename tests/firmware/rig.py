@@ -83,14 +83,14 @@ class OpenBoard(VirtualBoard):
 
 
 class Host(Device):
-    """Takes a board's streams over USB, through the real protocol."""
+    """Takes a board's streams through the real protocol, over USB or another `link`."""
 
-    def __init__(self, board, streams=messages.WANT_FEATURES, step_ms=500):
+    def __init__(self, board, streams=messages.WANT_FEATURES, step_ms=500, link=None):
         super().__init__("virtual")
         self.board, self.streams, self.step_ms = board, streams, step_ms
         self.records, self.raw, self.status = [], [], None
         self._written, self._batch = b"", 0
-        self.session = Session(self)
+        self.session = Session(link or self)
         self.description = self.session.description
 
     def listen(self, seconds):

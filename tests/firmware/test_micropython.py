@@ -50,20 +50,20 @@ def test_the_board_finds_the_beats_and_angles_of_the_host_across_a_tick_wrap():
         assert (np.abs(np.array(host.of(kind)) - expected) <= tolerance).all()
 
 
-A_DAY_ON = """
-def a_day_on(runner):
-    device, frames = runner.device, 86_400_000 // 1024 * 1024
+AN_HOUR_ON = """
+def an_hour_on(runner):
+    device, frames = runner.device, 3_600_000 // 1024 * 1024
     sampler = device._sampler
     steering = sampler._steering
-    day_us = sampler.clock.time_us(frames) - sampler.clock.time_us(0)
-    device._uptime.last_us += day_us
+    hour_us = sampler.clock.time_us(frames) - sampler.clock.time_us(0)
+    device._uptime.last_us += hour_us
     device._ring._words += 2 * frames
     sampler.index += frames
-    steering.anchor(steering.index + frames, steering._time_us + day_us)
+    steering.anchor(steering.index + frames, steering._time_us + hour_us)
     sampler._pipeline.skip(0, frames)
     sampler._pipeline.drain()
-    return day_us
-Runner.a_day_on = a_day_on
+    return hour_us
+Runner.an_hour_on = an_hour_on
 """
 
 
@@ -73,13 +73,13 @@ def test_beats_keep_their_precision_after_a_day_of_samples(monkeypatch):
     def stage_with_a_jump(folder, lib):
         stage(folder, lib)
         with (folder / "seatbeat_firmware/virtual/runner.py").open("a") as source:
-            source.write(A_DAY_ON)
+            source.write(AN_HOUR_ON)
 
     monkeypatch.setattr(process, "_stage", stage_with_a_jump)
     recording = drive(50, noise=0.0)
     with VirtualBoard(recording, micropython()) as board:
         board.step(10_000)
-        day_s = board._call("a_day_on") / 1e6
+        day_s = sum(board._call("an_hour_on") for _ in range(24)) / 1e6
         host = Host(board).listen_to_the_end()
     later_s = host.beats_s[host.beats_s > day_s + 15] - day_s
     assert len(later_s) == pytest.approx((recording.truth.beat_s > 15).sum(), abs=1)

@@ -44,7 +44,7 @@ def test_a_power_cut_at_any_step_leaves_the_old_settings_or_the_new():
         with OpenBoard(settings=OLD) as board:
             host = Host(board)
             board.world.flash_steps_left = steps
-            host.session._command(messages.CONFIGURE, json.dumps(NEW).encode())
+            host.session.send(messages.CONFIGURE, json.dumps(NEW).encode())
             host.read(0)
             board.restart()
             found.append(shown(board))

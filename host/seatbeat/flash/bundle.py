@@ -46,11 +46,11 @@ def _compile(text: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         source, target = Path(scratch) / "module.py", Path(scratch) / "module.mpy"
         source.write_text(text, encoding="utf-8")
-        # Tracebacks keep the path within the package, and the function. Whole paths and line
-        # numbers would take over 3 KiB of the board's heap.
-        short = "/".join(name.split("/")[1:])
+        # Tracebacks keep the function, and the module's name, which the board holds anyway.
+        # Paths and line numbers would take over 4 KiB of its heap.
+        module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
         compiler = mpy_cross.run(
-            "-O3", "-s", short, "-o", target, source, stderr=subprocess.PIPE, text=True
+            "-O3", "-s", module, "-o", target, source, stderr=subprocess.PIPE, text=True
         )
         _, complaint = compiler.communicate()
         if compiler.returncode:

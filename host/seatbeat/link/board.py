@@ -74,10 +74,16 @@ class BoardReceiver:
                 elif now_s - progress_s > NO_FEATURES_S:
                     fault = session.request(messages.DESCRIBE).get("fault") or "restart it"
                     raise LinkError(f"{device.name} sends no features: {fault}")
-                if received or now_s - acknowledged_s >= HEARTBEAT_S:
+                if self._is_pressing(received) or now_s - acknowledged_s >= HEARTBEAT_S:
                     acknowledged_s = now_s
                     session.acknowledge(self._next_batch, self._streams)
             session.leave()
+
+    def _is_pressing(self, received: list[Message]) -> bool:
+        """Live traces alone can wait for their ACK, which is dear for a board to decrypt."""
+        if self._device.runtime:  # a virtual board takes its next step when it is answered
+            return bool(received)
+        return not all(isinstance(message, Trace) for message in received)
 
     def _join(self, session: Session) -> None:
         """Find where on the board's clock and in its backlog the recording goes on."""

@@ -43,6 +43,13 @@ def test_features_fit_100_bytes_a_second_with_every_channel_on():
     assert 300 < rates[messages.PREVIEWS] <= 700
 
 
+def test_live_traces_alone_are_not_answered():
+    with started(drive(30)) as board:
+        air, notes = Air(board), Notes()
+        record(air, RecordOptions(seconds=20, preview=True), notes)
+    assert len(air.said) < 2 * air.clock() and len(notes.previews) > 75
+
+
 def test_every_mtu_carries_the_same_and_no_packet_is_too_long():
     results = []
     for mtu in (23, 24, 185, 517):

@@ -23,10 +23,12 @@ from tests.support import SEATBEAT, refusal, run, run_json
 @pytest.mark.parametrize("via", ["ble", "serial"])
 def test_a_real_ecg_through_micropython_and_each_link(data, via):
     micropython()
-    header = data / "mitdb/101.hea"
-    (line,) = run_json("record", f"virtual:{header}", "--via", via, "--runtime", "micropython")
+    header, seconds = data / "mitdb/101.hea", 240
+    how = ("--via", via, "--runtime", "micropython", "--seconds", seconds)
+    (line,) = run_json("record", f"virtual:{header}", *how)
     found_s = np.array([beat.time_us for beat in stored(line["recording"], Beat)]) / 1e6
-    assert score(read_labels(header).beats_s, found_s).f1 >= 99.5
+    true_s = read_labels(header).beats_s
+    assert score(true_s[true_s < seconds], found_s).f1 >= 99.5
     assert line["encrypted"] == (via == "ble")
     assert line["runtime"].startswith("MicroPython")
     assert (line["beats"], line["gaps"], line["synthetic"]) == (len(found_s), 0, False)

@@ -61,11 +61,11 @@ class Stormy(FromTheStart):
 
     def step(self):
         self.calm = self.clock() < 2
-        if self._befalls("stall", 0.006):
+        if self._befalls("stall", 0.012):
             self.board.set_radio_rate(0)
             end_s = self.clock() + self._chance.uniform(1, 12)
             self.script[end_s] = lambda: self.board.set_radio_rate(None)
-        if self.connected and self._befalls("disconnect", 0.06):
+        if self.connected and self._befalls("disconnect", 0.2):
             self.close()
         return super().step()
 
@@ -75,7 +75,7 @@ def test_a_seeded_storm_loses_and_repeats_nothing(monkeypatch):
     nonces = random.Random(0)
     monkeypatch.setattr(os, "urandom", nonces.randbytes)
     monkeypatch.setattr(secrets, "token_bytes", nonces.randbytes)
-    drive = ecg_only(900, premature_share=0.05)
+    drive = ecg_only(450, premature_share=0.05)
     expected, notes = features(undisturbed(drive)), Notes()
     with started(drive) as board:
         air = Stormy(board, seed=3, mtu=64)
