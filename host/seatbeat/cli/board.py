@@ -57,7 +57,7 @@ def _read_assignment(text: str) -> tuple[str, Any]:
     try:
         if name == "bf_curve":
             return name, [float(term) for term in value.strip("[]() ").split(",")]
-        return name, int(value)
+        return name, float(value) if name == "no_pulse_s" else int(value)
     except ValueError:
         return name, _WORDS.get(value.strip().lower(), value)
 

@@ -74,10 +74,11 @@ def test_board_shows_tests_and_sets():
     (tested,) = run_json(*virtual, "--self-test")
     assert tested["passed"] and len(tested["checks"]) >= 4
     changes = ("Mains-Hz=60", "name=007", "microphone=off", "bf_curve=0,0,12.5", "mic_polarity=-1")
+    changes += ("no_pulse_s=7.5", "alarm=off")
     (changed,) = run_json(*virtual, *(f"--set={change}" for change in changes))
     assert changed["settings"] == shown["settings"] | {
         "mains_hz": 60, "name": "007", "microphone": False, "bf_curve": [0, 0, 12.5],
-        "mic_polarity": -1,
+        "mic_polarity": -1, "no_pulse_s": 7.5, "alarm": False,
     }  # fmt: skip
 
 

@@ -1,20 +1,25 @@
-"""Each end against the other's frozen bytes: 12 s of the synthetic driver over BLE."""
+"""Each end against the other's frozen bytes: the synthetic driver over BLE.
+
+In those of version 2 the pulse stops, and the host asks for the strip and silences the alarm.
+"""
 
 import json
 import secrets
+from itertools import takewhile
 
 import pytest
 
 from seatbeat.devices import record
 from seatbeat.errors import SeatbeatError
 from seatbeat.link import RecordOptions, keys
+from seatbeat.link.ccm import Ccm
 from seatbeat.link.device import Device
 from seatbeat.link.payloads import read_features
 from seatbeat.store import Store
 from seatbeat.virtual.synthetic import Episode
 from shared_dsp.wire import messages
-from shared_dsp.wire.auth import Signer
-from shared_dsp.wire.frames import FrameReader
+from shared_dsp.wire.auth import Cipher, Signer
+from shared_dsp.wire.frames import FrameReader, encode
 from shared_dsp.wire.packing import pack_fields
 from tests.firmware.rig import OpenBoard, drive
 from tests.host.link.rig import BOARD_ID, KEY, Air, FromTheStart, Notes, stored
@@ -61,7 +66,7 @@ class Frozen(Device):
         pass
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_the_host_records_from_a_board_and_says_what_the_host_of_its_time_said(
     version, monkeypatch
 ):
@@ -70,7 +75,8 @@ def test_the_host_records_from_a_board_and_says_what_the_host_of_its_time_said(
     recording = record(board, RecordOptions(preview=True), notes)
     rows = [[type(r).__name__, r[0], pack_fields(r)[1].hex()] for r in stored(recording)]
     assert rows == board.records and len(rows) > 40 and notes.previews
-    then = [(f.kind, f.payload, f.version) for f in frames(*board.host)]
+    before_any_alert = takewhile(lambda frame: frame.kind != messages.KEEP, frames(*board.host))
+    then = [(f.kind, f.payload, f.version) for f in before_any_alert]
     assert [(f.kind, f.payload, f.version) for f in frames(*board.said)][: len(then)] == then
     with Store() as store:
         assert store.entry(recording).notes["encrypted"] == (version > 1)
@@ -109,3 +115,21 @@ def test_the_board_serves_a_host_of_version_1_without_the_new_records():
     assert {type(record).__name__ for record in everything} - FIRST_KINDS >= {"Strip", "Height"}
     assert sent == [r for r in everything if type(r).__name__ in FIRST_KINDS][: len(sent)]
     assert sent[-1].time_us > 15e6
+
+
+def test_the_board_obeys_the_commands_of_a_host_of_version_2():
+    frozen = Frozen(2)
+    with OpenBoard(drive(10), key=KEY) as board:
+        board.world.random_bytes = lambda _: frozen.nonces[16:]
+        air = Air(board).connect()
+        for frame in frames(*frozen.host):
+            if frame.kind != messages.ACK:  # which echoes bytes that this board has not sent
+                air.write(encode(*frame))
+                air.step()
+    cipher = Cipher(Ccm, KEY, frozen.nonces, on_board=False)
+    answers = [(frame.kind, cipher.open(*frame[:3])[0]) for frame in frames(*air.heard)[1:]]
+    assert answers == [
+        (messages.REPLY, messages.DESCRIBE),
+        (messages.DONE, messages.KEEP),
+        (messages.DONE, messages.SILENCE),
+    ]
