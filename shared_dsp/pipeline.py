@@ -69,7 +69,7 @@ class Pipeline:
         else:
             contacts = [Contact(end_us, state, ABSENT) for end_us, state in seconds]
         beats, records = self._tracker.push(beats, contacts)
-        if self._examiner and contacts:
+        if self._examiner and records:
             records = self._examiner.annotate(records)
         if mic and mic.reports:  # ahead of the contacts, whose alerts ask who is in the seat
             records = mic.reports + records

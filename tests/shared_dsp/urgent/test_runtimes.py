@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from shared_dsp import clock, pipeline
-from shared_dsp.urgent.records import VENTRICULAR
+from shared_dsp.records import Beat
+from shared_dsp.urgent.records import VENTRICULAR, Verdict
 from tests.accuracy.arrest import read
 from tests.float32 import on_float32
 from tests.micropython import run_micropython
+from tests.shared_dsp.urgent import made
 
 RATE_HZ, ONSET_S = 250, 21
 SCRIPT = """
@@ -66,6 +68,17 @@ def test_block_size_changes_nothing(volts, size):
     whole = verdicts(volts)
     assert sum(finding == VENTRICULAR for _, finding, *_ in whole) > 15
     assert verdicts(volts, size) == whole
+
+
+def test_beats_that_are_drained_between_two_contacts_are_seen():
+    stream, found = pipeline.Pipeline(clock.Clock(RATE_HZ), ppg=clock.Clock(RATE_HZ)), []
+    beating, pulses = made.paused(), made.pulse_wave(made.BEATS_S)
+    for start in range(0, 25 * RATE_HZ, 10):
+        stream.feed(pipeline.ECG, beating[start : start + 10])
+        stream.feed(pipeline.PPG, pulses[start : start + 10])
+        found += stream.drain()
+    assert sum(type(each) is Beat for each in found) > 20
+    assert Verdict not in map(type, found)
 
 
 @pytest.mark.slow
