@@ -12,10 +12,12 @@ try:
     from ulab import numpy as np
 
     FLOAT = np.float
+    STORING_ROUNDS = True  # a float put into an array of integers; NumPy truncates it
 except ImportError:
     import numpy as np
 
     FLOAT = np.float64
+    STORING_ROUNDS = False
 
 
 def const(value: "Any") -> "Any":
@@ -23,4 +25,4 @@ def const(value: "Any") -> "Any":
     return value
 
 
-__all__ = ["FLOAT", "const", "np"]
+__all__ = ["FLOAT", "STORING_ROUNDS", "const", "np"]

@@ -4,7 +4,8 @@ from ..arrays import const, np
 
 _PARTS = const(5)  # of a step, each of which is averaged to one value
 _SMOOTHING = const(0.45)  # of each of two running means, which pass 0.5 Hz and stop a heart
-_CENTRING = const(0.06)  # of the running mean that is taken off: it follows drift under 0.05 Hz
+_CENTRING = const(0.14)  # of the running mean that is taken off: it follows drift under 0.1 Hz
+_CREEPING = const(0.005)  # and of its slope, since a cushion settles for minutes
 _DEPTH_MEMORY = const(0.04)  # of the mean swing: about 5 s
 _THRESHOLD = const(0.5)  # of the mean swing, which a breath must pass both ways
 _BREATH_S = const((1.5, 12))  # 40 to 5 a minute
@@ -20,7 +21,7 @@ class Breathing:
         self._part_s = step_s / _PARTS
         self._origin: float | None = None  # taken off first, to spare a float's digits
         self._rough = self._smooth = self._centre = self._depth = self._faster = 0.0
-        self._last = self._since_s = 0.0
+        self._creep = self._last = self._since_s = 0.0
         self._inhaled = False
         self._breaths_s: list[float] = []
 
@@ -34,8 +35,10 @@ class Breathing:
                 self._origin = value
             self._rough += (value - self._origin - self._rough) * _SMOOTHING
             self._smooth += (self._rough - self._smooth) * _SMOOTHING
-            self._centre += (self._smooth - self._centre) * _CENTRING
-            self._follow(self._smooth - self._centre)
+            swing = self._smooth - self._centre
+            self._centre += swing * _CENTRING + self._creep
+            self._creep += swing * _CREEPING
+            self._follow(swing)
 
     def plain(self) -> bool:
         """Whether someone is plainly breathing on the sensor."""

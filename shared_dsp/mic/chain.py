@@ -32,8 +32,9 @@ _INTERVAL_COST = const(5)  # times that, for being off by a whole period
 _FIRST_INTERVAL_COST = const(8)
 _SYSTOLE_COST = const(10)
 _RESTART_COST = const(45)
-_BRANCHES = const(3)  # chains of different periods that may end in one match
-_MOST_ENDS = const(20)  # noise would otherwise fill the heap
+_BRANCHES = const(2)  # chains of different periods that may end in one match
+_MOST_MATCHES = const(4)  # of a step, as the fastest heart has no more beats
+_MOST_ENDS = const(8)  # noise would otherwise take all the time
 
 _HEIGHT_BEATS = const(10)  # over which the usual height is a running mean
 _UNSTEADY_BEATS = const(10)  # and likewise how far intervals are off
@@ -57,17 +58,24 @@ class Chain:
         self._off_percent = 0.0
         self._most_cost = _MOST_INTERVAL_COST
 
+    def least_height(self) -> int:
+        """Of a match that could be a link."""
+        return self.height * _LEAST_WORTH // _USUAL_WORTH
+
     def push(self, matches: "list[Match]", now: int) -> "tuple[Link, ...]":
         """Take the matches that start before `now`, and give the links of the best chain."""
         held = self.matches
         while held and held[0].at < self.settled - self._shortest:
             held.pop(0)
         held += matches
+        heights = sorted([match.height for match in matches])[-_MOST_MATCHES:]
         for match in matches:
             worth = _USUAL_WORTH * match.height // max(_LEAST_USUAL_HEIGHT, self.height)
-            if worth >= _LEAST_WORTH:
+            if worth >= _LEAST_WORTH and match.height >= heights[0]:
                 self._extend(match, min(worth, _MOST_WORTH) - _BEAT_COST)
-        ends = [end for end in self._ends if end.at > now - self._longest]
+        # A chain that a new one would beat at once is of no more use.
+        earliest, least = now - self._longest, self._base - _RESTART_COST
+        ends = [end for end in self._ends if end.at > earliest and end.score >= least]
         ends.sort()
         self._ends = ends = ends[-_MOST_ENDS:]
         best, links = None, ()
@@ -105,6 +113,8 @@ class Chain:
         periods: list[int] = []
         while ranks and len(periods) < _BRANCHES:
             rank = ranks.pop()
+            if rank // count < self._base - _RESTART_COST:
+                break
             _, last, expected, links = ends[rank % count]
             period = _period_after(expected, at - last)
             for other in periods:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _R_TO_FIRST_WAVE_US = const(48_000)  # the first heart sound's median over CinC 2016 set a
 _LESSON_LAG_US = const(3_000_000)  # the ECG's beats are taken this late, by when they have come
 _LESSON_QUALITY = const(50)
-_LATEST_US = const(3_000_000)  # a beat comes within this, unless it is one of the opening's
+_LATEST_STEPS = const(3)  # a beat comes within this, unless it is one of the opening's
 _QUALITY_PER_HEIGHT = const(1.5)  # so 45 is what noise reaches, and 100 stands far clear of it
 _REPORT_US = const(10_000_000)
 _BEATS_PER_BREATH = const(2)  # what is any faster may be the heart itself
@@ -182,7 +182,7 @@ class Microphone:
                     self._interval_us = time_us - self._last_us
                 self._last_us = time_us
                 seat.state, seat.presence = GOOD, OCCUPIED
-                if time_us < self._time_us(self._signal.end) - _LATEST_US:
+                if at < self._signal.end - _LATEST_STEPS * self._signal.step:
                     self._describer.lost_us = time_us
         return len(self.beats) > count
 

@@ -48,7 +48,8 @@ class Describer:
         records: list = []
         waiting = self._waiting
         waiting += beats
-        while waiting and (final or waiting[0].time_us + _CYCLE_US < self._tape.heard_us()):
+        whole_us = self._tape.heard_us() - _CYCLE_US if waiting else 0
+        while waiting and (final or waiting[0].time_us < whole_us):
             self._close(waiting[0].time_us, records)
             self._add(waiting.pop(0), records)
         self._close(min(settled_us, waiting[0].time_us) if waiting else settled_us, records)

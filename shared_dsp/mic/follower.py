@@ -28,13 +28,15 @@ _JOLTED_SUPPORT = const(6)  # and in one far louder
 
 _FIRST_SEARCH_STEP = const(5)
 _OPENING_STEPS = const(16)  # the longest that the first beats are held back while in doubt
-_OPENING_TRIALS = const(2)  # in each step of the first window
-_SEARCH_STEPS = const(2)  # from one trial to the next after that
-_TAUGHT_SEARCH_STEPS = const(4)  # the board has less time to spare beside an ECG
+_EAGER_STEPS = const(20)  # after a heart is lost, in which trials come more often
+_EAGER_SEARCH_STEPS = const(2)  # from one trial to the next
+_SEARCH_STEPS = const(5)
+_TAUGHT_SEARCH_STEPS = const(8)  # the board has less time to spare beside an ECG
 _PROVEN_PATIENCE_STEPS = const(5)  # a movement is over by then, or the posture has changed
 _LONGEST_JOLT_STEPS = const(20)  # what lasts longer is the road, in which another shape may do
 _YOUNG_BEATS = const(12)  # until it has this many, a shape is tuned after each step
 _TUNING_STEPS = const(4)
+_SURE_TUNING_STEPS = const(12)
 _BUSY_S = const(0.55)  # of sure beats closer than this only every other is weighed, to save time
 
 _LEAST_HEIGHT_PERCENT = const(45)  # of the usual one: a lower match only bridges a hole
@@ -71,6 +73,11 @@ class Follower:
         """Whether the last beats were so plain that the next could not be overlooked."""
         return self._merit >= _CLEAR_MERIT
 
+    @property
+    def _sure(self) -> bool:
+        """Whether the heart is so plain that work can be saved."""
+        return self._evidence > _MOST_EVIDENCE - MOST_SUPPORT
+
     def step(self, lessons: "list[int]", breathing: bool, final: bool) -> "list[tuple[Link, bool]]":
         """The beats that the signal's new step settles, and whether each follows the last."""
         signal = self._signal
@@ -80,9 +87,9 @@ class Follower:
         if self.trial:
             shape, chain = self.trial.shape, self.trial.chain
             chain.settled = self.settled
-            links = chain.push(shape.matches(now - signal.step), now)
+            links = chain.push(shape.matches(now - signal.step, chain.least_height()), now)
         self._take(lessons)
-        for _ in range(0 if final else self._trials_due()):
+        if not final and self._is_trial_due():
             links = self._try(breathing) or links
         opening = not (self._has_teacher or self.settled or final)
         if opening and signal.end < WINDOW_STEPS * signal.step and self._merit < _SURE_MERIT:
@@ -112,8 +119,9 @@ class Follower:
         while held and held[0] < self._signal.end - len(self._signal.wave):
             held.pop(0)
         if self.trial and self._taught:
-            for start in lessons:
+            for start in lessons[-1:] if self._sure else lessons:
                 self.trial.shape.add(start)
+            for start in lessons:
                 self._compare(start)
 
     def _compare(self, start: int) -> None:
@@ -133,20 +141,22 @@ class Follower:
     def _credit(self, worth: float) -> None:
         self._evidence = max(0, min(_MOST_EVIDENCE, self._evidence + worth))
 
-    def _trials_due(self) -> int:
+    def _is_trial_due(self) -> bool:
+        """At most one in a step, as it keeps the board busy for half a second."""
         steps = self._signal.end // self._signal.step
         if len(self._lessons) >= LEAST_BEATS and not self._taught:
-            return 1
+            return True
         if self._heard or steps < _FIRST_SEARCH_STEP:
-            return 0
+            return False
         if steps <= WINDOW_STEPS:
-            return 1 if self._has_teacher else _OPENING_TRIALS
+            return True
         waited = max(
             min(self._unheard_steps, self._calm_steps), self._unheard_steps - _LONGEST_JOLT_STEPS
         )
         if self.proven and waited < _PROVEN_PATIENCE_STEPS:
-            return 0
-        return int(steps % (_TAUGHT_SEARCH_STEPS if self._has_teacher else _SEARCH_STEPS) == 0)
+            return False
+        every = _EAGER_SEARCH_STEPS if waited < _EAGER_STEPS else _SEARCH_STEPS
+        return steps % (_TAUGHT_SEARCH_STEPS if self._has_teacher else every) == 0
 
     def _try(self, breathing: bool) -> "tuple[Link, ...]":
         """Try a new shape. If it is better than the old one, take it and give its links."""
@@ -197,7 +207,7 @@ class Follower:
     def _weigh(self, trial: Trial, links: "list[Link]", edge: int) -> None:
         """Add the settled links to the evidence and the shape, and say whether it is a heart."""
         rate_hz, shape = self._signal.rate_hz, trial.shape
-        sure = self._evidence > _MOST_EVIDENCE - MOST_SUPPORT
+        sure = self._sure
         apart = int((_BUSY_S if sure else _SAME_BEAT_S) * rate_hz)
         ahead = 0
         for link in links:
@@ -217,7 +227,8 @@ class Follower:
         if self._weighed < edge - LONGEST_S * rate_hz:
             self._credit(-_SILENT_STEP_COST)
             self._merit += (LEAST_SUPPORT - self._merit) / _MERIT_BEATS
-        if shape.count < _YOUNG_BEATS or self._signal.end // self._signal.step % _TUNING_STEPS == 0:
+        every = _SURE_TUNING_STEPS if sure and shape.count > 2 * _YOUNG_BEATS else _TUNING_STEPS
+        if shape.count < _YOUNG_BEATS or self._signal.end // self._signal.step % every == 0:
             shape.tune()
         self._supports = {at: worth for at, worth in self._supports.items() if at >= edge}
         total = self._evidence + ahead

@@ -4,7 +4,7 @@ from collections import namedtuple
 
 from ..arrays import const, np
 from .chain import Chain, Link
-from .shape import FRAMES, LEAD_FRAMES, Match, Shape
+from .shape import FRAMES, LEAD_FRAMES, Shape
 from .support import LEAST_SUPPORT, support
 from .whitener import WINDOW_STEPS, Whitener
 
@@ -67,15 +67,15 @@ def from_beats(signal: Whitener, starts: "list[int]", lead: int = LEAD_FRAMES) -
 
 def _scan(signal: Whitener, shape: Shape) -> "tuple[Chain, tuple[Link, ...]]":
     step, now = signal.step, signal.end - FRAMES * signal.hop
-    matches: list[Match] = []
-    for at in range(now - (WINDOW_STEPS - 1) * step, now, step):
-        if at + step > 0:
-            matches += shape.matches(at)
+    starts = range(now - (min(WINDOW_STEPS - 1, signal.end // step)) * step, now, step)
+    found = [shape.matches(at) for at in starts]
     # Even a slow heart has a beat in two steps of three, so the middle of that many is usual.
-    heights = sorted([match.height for match in matches])
+    heights = sorted([match.height for matches in found for match in matches])
     rank = max(2, min(WINDOW_STEPS, signal.end // step) // 3 + 1)
     chain = Chain(signal.rate_hz, heights[-rank] if len(heights) >= rank else 0)
-    return chain, chain.push(matches, now)
+    for at, matches in zip(starts, found):
+        links = chain.push(matches, at + step)
+    return chain, links
 
 
 def _first_wave(signal: Whitener, starts: "list[int]") -> "tuple[int, int]":

@@ -14,6 +14,8 @@ LEAD_FRAMES = const(5)  # from a shape's start to its first strong wave
 Match = namedtuple("Match", ("at", "offset", "height"))
 
 _MEMORY_BEATS = const(24)
+_FADE = np.array((1 - 1 / _MEMORY_BEATS,), dtype=FLOAT)  # ulab would make this of a scalar
+_ENERGY_FADE = (1 - 1 / _MEMORY_BEATS) ** 2
 _NOISE_SHARE = const(0.96)  # of a band's share of the beats' energy: what chance leaves in a sum
 _LEAST_WEIGHT = const(0.02)  # so that a band can earn its way back
 _LOUDNESS_WEIGHT = const(1.7)  # it varies less than the wave does, so a rise in it says more
@@ -46,11 +48,10 @@ class Shape:
             return False
         wave, loudness = beat
         if self.count >= _MEMORY_BEATS:
-            fade = 1 - 1 / _MEMORY_BEATS
-            self.wave *= fade
-            self.loudness *= fade
-            self._wave_energy *= fade * fade
-            self._loudness_energy *= fade * fade
+            self.wave *= _FADE
+            self.loudness *= _FADE
+            self._wave_energy *= _ENERGY_FADE
+            self._loudness_energy *= _ENERGY_FADE
         self.wave += wave
         self.loudness += loudness
         self._wave_energy += float(np.std(wave)) ** 2 * len(wave)
@@ -77,7 +78,8 @@ class Shape:
             part *= weight
             self.wave_filter += part
             edge = (len(self._band) - len(taps)) // 2
-            self._band[edge : edge + len(taps)] += taps * weight
+            middle = self._band[edge : edge + len(taps)]
+            middle += taps * weight
         self.loudness -= np.mean(self.loudness)
         weight = guess[-1] if guess else _repeating(self.loudness, self._loudness_energy)
         self.weights.append(weight)
@@ -86,16 +88,18 @@ class Shape:
         self._own = (own + self._gain * _SMOOTHED_SHARE * self._loudness_energy) / self.count
         self._wave_norm = float(np.dot(self.wave, self.wave_filter))
         self._loudness_norm = float(np.dot(self.loudness, self.loudness_filter))
+        self._wave_taps = self.wave_filter[::-1].copy()
+        self.wave_filter = self._wave_taps[::-1]  # a view, to spare the heap
+        self._loudness_taps = self.loudness_filter[::-1] * self._gain
         self._size = min(self.count, _MEMORY_BEATS)
 
-    def matches(self, at: int) -> "list[Match]":
+    def matches(self, at: int, least_height: int = 0) -> "list[Match]":
         """Those that start within the step from `at`, which lies on the edge of a frame."""
         hop = self._signal.hop
         stretch = self._signal.cut(at, STEP_FRAMES + FRAMES)
         assert stretch
-        by_wave = _slid(stretch[0], self.wave_filter)
-        by_frame = _slid(stretch[1], self.loudness_filter)
-        by_frame *= self._gain
+        by_wave = _slid(stretch[0], self._wave_taps)
+        by_frame = _slid(stretch[1], self._loudness_taps)
         spread = math.sqrt(np.std(by_wave) ** 2 + np.std(by_frame) ** 2) / self._size
         self._spread = max(_LEAST_SPREAD * spread, (spread + (self._spread or spread)) / 2)
         scale = 10 / (self._spread * self._size + TINY)
@@ -104,11 +108,11 @@ class Shape:
         by_frame += np.max(frames, axis=1)
         crests, fits, wave = np.argmax(frames, axis=1), memoryview(by_frame), memoryview(by_wave)
         groups = by_frame.reshape((STEP_FRAMES // _GROUP_FRAMES, _GROUP_FRAMES))
-        found = []
+        found, least = [], max(_LEAST_HEIGHT, least_height) / scale
         for group, frame in enumerate(np.argmax(groups, axis=1).tolist()):
             frame += group * _GROUP_FRAMES
             fit = fits[frame]
-            if fit * scale < _LEAST_HEIGHT or fit < max(fits[max(0, frame - 1) : frame + 2]):
+            if fit < least or fit < max(fits[max(0, frame - 1) : frame + 2]):
                 continue
             index = frame * hop + memoryview(crests)[frame]
             if self._member(at + index, hop) is not None:
@@ -141,8 +145,8 @@ def _filtered(values: np.ndarray, taps: np.ndarray) -> np.ndarray:
 
 
 def _slid(values: np.ndarray, taps: np.ndarray) -> np.ndarray:
-    """The correlation at each place where the taps fit, but the last."""
-    return np.convolve(values, taps[::-1].copy())[len(taps) - 1 : len(values) - 1]
+    """The convolution at each place where the taps fit, but the last."""
+    return np.convolve(values, taps)[len(taps) - 1 : len(values) - 1]
 
 
 def _repeating(total: np.ndarray, chance_energy: float) -> float:
@@ -158,7 +162,7 @@ def _cosine(beat: np.ndarray, band: np.ndarray, total: np.ndarray, norm: float, 
     return shared / math.sqrt(abs(alone * norm) + TINY)
 
 
-def _vertex(values: "memoryview[float]", index: int) -> float:
+def _vertex(values: memoryview, index: int) -> float:
     """Where the parabola through a crest and its neighbours peaks, from the crest."""
     if 0 < index < len(values) - 1:
         rise, fall = values[index] - values[index - 1], values[index] - values[index + 1]

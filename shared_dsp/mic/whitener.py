@@ -6,7 +6,7 @@ unit drops out. Positions count samples; a frame is about 20 ms and a step 50 fr
 
 import math
 
-from ..arrays import FLOAT, const, np
+from ..arrays import FLOAT, STORING_ROUNDS, const, np
 from ..filters import bandpass, swing
 
 STEP_FRAMES = const(50)
@@ -14,7 +14,7 @@ WINDOW_STEPS = const(8)  # kept for learning: at least four beats of a slow hear
 # Highest first: the edges in Hz and the filter's span in s. The first two hold the heart sounds.
 _BANDS = const(((42, 78, 0.06), (22, 42, 0.1), (13, 22, 0.18), (7, 13, 0.32), (2.5, 7, 0.36)))
 SOUND_BANDS = const(2)
-_SCALE = const(10)  # what RMS is kept as: a byte then holds even a lone click
+_POWER = const(100)  # what the power is kept as: a byte then holds even a lone click
 _RELEASE = const(0.5)  # the share of a band's fall in power that half a second leaves unfollowed
 _DEEPEST_FALL = const(15)  # but after a jolt it is never left more than this factor too high
 _FLOOR_PARTS = const(10)  # of a step, the quietest of which lies between two beats
@@ -39,31 +39,22 @@ class Whitener:
         self.powers = [0.0] * len(_BANDS)
         self.floor = 0.0
         self._levels = self.powers[:]
+        self._gains = np.zeros(2, dtype=FLOAT)
+        self._gain_column = self._gains.reshape((2, 1))
 
     def push(self, samples: np.ndarray) -> None:
         """A step's samples, with `margin` more on each side."""
-        step, total = self.step, None
         # Most spectra fall with frequency, which the slope evens out within each band.
         slope = np.diff(samples) if swing(samples) else np.zeros(len(samples) - 1, dtype=FLOAT)
-        for band, taps in enumerate(self.taps):
-            half = len(taps) // 2
-            near = slope[self.margin - 1 - half : self.margin - 1 + step + half]
-            wave = np.convolve(near, taps)[2 * half : 2 * half + step]
-            if total is None:
-                parts = wave.reshape((_FLOOR_PARTS, step // _FLOOR_PARTS))
-                self.floor = float(np.min(np.std(parts, axis=1))) ** 2
-            first = self._level(band, wave[: step // 2])
-            self.powers[band] = (first + self._level(band, wave[step // 2 :])) / 2
-            if total is None:
-                total = wave
-            else:
-                total += wave
+        total = self._band(slope, 0)
+        for band in range(1, len(_BANDS)):
+            total += self._band(slope, band)
             if band == SOUND_BANDS - 1:
                 loudness = np.std(total.reshape((STEP_FRAMES, self.hop)), axis=1)
                 loudness -= np.mean(loudness)
                 _append(self.loudness, loudness)
-        _append(self.wave, total)
-        self.end += step
+        _append(self.wave, total.reshape((self.step,)))
+        self.end += self.step
 
     def cut(self, at: int, frames: int) -> "tuple[np.ndarray, np.ndarray] | None":
         """The wave and the loudness from position `at`, if the window holds them."""
@@ -73,16 +64,28 @@ class Whitener:
         frame = (index + hop // 2) // hop
         return self.wave[index : index + frames * hop], self.loudness[frame : frame + frames]
 
-    def _level(self, band: int, wave: np.ndarray) -> float:
-        """Scale half a step of a band in place, and give the power that it had."""
-        power = float(np.dot(wave, wave)) / len(wave)
-        held = min(_DEEPEST_FALL * power, power + _RELEASE * (self._levels[band] - power))
-        self._levels[band] = level = max(power, held)
-        wave *= _SCALE * math.sqrt(self.shares[band] / (level + TINY))
-        return power
+    def _band(self, slope: np.ndarray, band: int) -> np.ndarray:
+        """The step's two halves in one band, each brought to the band's share of the power."""
+        step, taps, gains = self.step, self.taps[band], memoryview(self._gains)
+        overlap = len(taps) - 1
+        start = self.margin - 1 - overlap // 2
+        wave = np.convolve(slope[start : start + step + overlap], taps)[overlap : overlap + step]
+        if not band:
+            parts = wave.reshape((_FLOOR_PARTS, step // _FLOOR_PARTS))
+            self.floor = min(memoryview(np.std(parts, axis=1))) ** 2
+        halves = wave.reshape((2, step // 2))
+        level, power = self._levels[band], 0.0
+        for half, rms in enumerate(memoryview(np.std(halves, axis=1))):
+            now = rms * rms
+            power += now
+            level = min(_DEEPEST_FALL * now, now + _RELEASE * (level - now)) if level > now else now
+            gains[half] = math.sqrt(_POWER * self.shares[band] / (level + TINY))
+        self._levels[band], self.powers[band] = level, power / 2
+        halves *= self._gain_column
+        return halves
 
 
 def _append(window: np.ndarray, values: np.ndarray) -> None:
     count, held = len(values), memoryview(window)
     held[:-count] = held[count:]
-    window[-count:] = np.around(values)  # ulab would round and NumPy truncate
+    window[-count:] = values if STORING_ROUNDS else np.around(values)
