@@ -8,6 +8,7 @@ from pathlib import Path
 import mpy_cross
 
 from seatbeat.errors import SeatbeatError
+from seatbeat.flash.folding import folded, module_name
 from seatbeat.flash.names import shortened
 
 MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
@@ -26,7 +27,7 @@ def build() -> dict[str, bytes]:
                 sources[name] = source.read_text(encoding="utf-8")
     files = {
         f"lib/{name.removesuffix('.py')}.mpy": _compile(text, name)
-        for name, text in shortened(sources).items()
+        for name, text in shortened(folded(sources)).items()
     }
     return files | {MAIN: (_folder(PACKAGES[0]) / MAIN).read_bytes()}
 
@@ -48,9 +49,8 @@ def _compile(text: str, name: str) -> bytes:
         source.write_text(text, encoding="utf-8")
         # Tracebacks keep the function, and the module's name, which the board holds anyway.
         # Paths and line numbers would take over 4 KiB of its heap.
-        module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
         compiler = mpy_cross.run(
-            "-O3", "-s", module, "-o", target, source, stderr=subprocess.PIPE, text=True
+            "-O3", "-s", module_name(name), "-o", target, source, stderr=subprocess.PIPE, text=True
         )
         _, complaint = compiler.communicate()
         if compiler.returncode:

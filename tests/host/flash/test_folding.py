@@ -1,0 +1,61 @@
+"""tests/firmware/test_micropython.py runs the whole folded firmware against the source."""
+
+import importlib
+import sys
+
+from seatbeat.flash.folding import folded
+
+SOURCES = {
+    "program/__init__.py": "",
+    "program/main.py": """
+from . import pins
+from .limits import LOWEST, NAME, TWICE as DOUBLE, HALF, Hint, scaled
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import nowhere
+
+_SQUARE = LOWEST**2
+
+def run(hint: Hint = DOUBLE * 3) -> Hint:
+    return hint, _SQUARE, LOWEST**2, scaled(pins.B - pins.A), f"{NAME}!", HALF, pins.LIST
+""",
+    "program/limits.py": """
+from .pins import B
+
+def const(value):
+    return value
+
+Hint = int
+LOWEST = -3
+TWICE = const(B + B)
+HALF = B / 2
+NAME = "seat"
+_GAIN = const(0.5)
+
+def scaled(value):
+    return value * _GAIN
+""",
+    "program/pins.py": "A, B = 1, 5\nLIST = [A, B]",
+}
+
+
+def result_of(sources, folder, monkeypatch):
+    (folder / "program").mkdir(parents=True)
+    for path, source in sources.items():
+        (folder / path).write_text(source)
+    monkeypatch.syspath_prepend(folder)
+    try:
+        return importlib.import_module("program.main").run(), sys.modules["program.limits"].TWICE
+    finally:
+        for name in [name for name in sys.modules if name.startswith("program")]:
+            del sys.modules[name]
+
+
+def test_constants_are_folded_across_modules_and_change_nothing(tmp_path, monkeypatch):
+    short = folded(SOURCES)
+    expected = result_of(SOURCES, tmp_path / "plain", monkeypatch)
+    assert result_of(short, tmp_path / "folded", monkeypatch) == expected
+    gone = ("LOWEST", "DOUBLE", "Hint", "TYPE_CHECKING", "nowhere", "_SQUARE", "pins.B")
+    assert [name for name in gone if name in short["program/main.py"]] == []
+    assert "_GAIN" not in short["program/limits.py"]
