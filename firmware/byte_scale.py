@@ -1,16 +1,14 @@
 """A trace as one byte a sample, for the strips and the live traces."""
 
-from shared_dsp.arrays import np
+from shared_dsp.arrays import STORING_ROUNDS, np
 
-# NumPy cuts when it converts to integers, and ulab rounds.
-_TO_ROUND = 0.0 if np.array(np.array([0.75]), dtype=np.uint8)[0] else 0.5
 _number = np.zeros(1)  # ulab would make an array of a number each time,
 _its_value: "memoryview[float]" = memoryview(_number)  # even of one that is assigned
 
 
 def steps_above(low: float, step: float, volts: np.ndarray) -> np.ndarray:
     """The nearest count of steps for each sample, from 0 to 255. It overwrites `volts`."""
-    _its_value[0] = low - _TO_ROUND * step
+    _its_value[0] = low if STORING_ROUNDS else low - step / 2
     volts -= _number
     _its_value[0] = step
     volts /= _number

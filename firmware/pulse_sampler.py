@@ -6,7 +6,7 @@ from shared_dsp.arrays import np
 from shared_dsp.pipeline import PPG, Pipeline
 
 from .drivers.errors import ChipError
-from .drivers.max30102 import RATE_HZ, Max30102
+from .drivers.max30102 import BURST_SAMPLES, RATE_HZ, Max30102
 from .timing import Steering, Uptime
 
 _BLOCK = const(12)
@@ -55,9 +55,12 @@ class PulseSampler:
         return self._given + self._held + self._chip.waiting()
 
     def _drain(self, pipeline: Pipeline) -> None:
-        for _ in range(self._chip.waiting()):
-            self._slots[self._held] = self._chip.read()
-            self._held += 1
+        waiting = self._chip.waiting()
+        while waiting:
+            count = min(waiting, BURST_SAMPLES, _BLOCK - self._held)
+            self._chip.read(count, self._slots, self._held)
+            self._held += count
+            waiting -= count
             if self._held == _BLOCK:
                 self._feed(pipeline)
 

@@ -24,10 +24,10 @@ class Clock:
 
     def time_us(self, index: int, offset: float = 0.0) -> int:
         """The time of the point `offset` samples after sample `index`; keep `offset` small."""
-        elapsed_ps = (index - self._index) * self.period_ps + int(offset * self.period_ps)
-        return self._time_us + (elapsed_ps + PS_PER_US // 2) // PS_PER_US
+        rest_ps = int(offset * self.period_ps) + PS_PER_US // 2  # first: a long sum allocates
+        return self._time_us + ((index - self._index) * self.period_ps + rest_ps) // PS_PER_US
 
     def index(self, time_us: int) -> int:
         """The last sample taken at or before `time_us`."""
-        elapsed_ps = (time_us - self._time_us) * PS_PER_US + PS_PER_US // 2 - 1
+        elapsed_ps = (time_us - self._time_us) * PS_PER_US + (PS_PER_US // 2 - 1)
         return self._index + elapsed_ps // self.period_ps

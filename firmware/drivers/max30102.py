@@ -10,6 +10,7 @@ from .errors import ChipError
 
 RATE_HZ = const(50)
 FIFO_SAMPLES = const(32)
+BURST_SAMPLES = const(3)  # as many as come between two polls
 
 _ADDRESS = const(0x57)
 _POINTERS = const(0x04)  # write pointer, overflow counter, read pointer
@@ -18,6 +19,7 @@ _MODE = const(0x09)
 _PART_ID = const(0xFF)
 _FULL_SCALE = const(0x3FFFF)
 _SAMPLE_BYTES = const(6)  # red, then infrared
+_INFRARED_AT = const(3)
 _SETUP = (
     b"\x08\x60",  # average 8; no rollover
     b"\x0a\x2f",  # 4096 nA, 400 a second, 411 us
@@ -34,7 +36,8 @@ class Max30102:
     def __init__(self) -> None:
         self._bus = I2C(0, sda=Pin(pins.PPG_SDA), scl=Pin(pins.PPG_SCL), freq=400_000)
         self._pointers = bytearray(3)
-        self._sample = bytearray(_SAMPLE_BYTES)
+        burst = memoryview(bytearray(BURST_SAMPLES * _SAMPLE_BYTES))
+        self._bursts = [burst[: count * _SAMPLE_BYTES] for count in range(BURST_SAMPLES + 1)]
 
     def start(self) -> None:
         """Begin with an empty FIFO."""
@@ -56,8 +59,10 @@ class Max30102:
             raise ChipError("the pulse sensor's FIFO overflowed")
         return (written - read) % FIFO_SAMPLES
 
-    def read(self) -> int:
-        """The FIFO's oldest sample, upright: blood dims the light. Nothing is allocated."""
-        sample = self._sample
-        self._bus.readfrom_mem_into(_ADDRESS, _FIFO_DATA, sample)
-        return ~(sample[3] << 16 | sample[4] << 8 | sample[5]) & _FULL_SCALE
+    def read(self, count: int, samples: memoryview, at: int) -> None:
+        """The FIFO's oldest, up to `BURST_SAMPLES`, upright: blood dims the light."""
+        data = self._bursts[count]
+        self._bus.readfrom_mem_into(_ADDRESS, _FIFO_DATA, data)
+        for i in range(_INFRARED_AT, len(data), _SAMPLE_BYTES):
+            samples[at] = ~(data[i] << 16 | data[i + 1] << 8 | data[i + 2]) & _FULL_SCALE
+            at += 1

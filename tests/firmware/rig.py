@@ -1,6 +1,7 @@
 """Virtual boards that a test can look into, and a host to talk to them."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from shared_dsp.records import Beat
 from shared_dsp.wire import messages
 from tests.support import need
 
+compiled = cache(bundle.build)  # it takes seconds
+
 
 def micropython():
     runtime = find_runtime()
@@ -25,7 +28,7 @@ def micropython():
 
 def flashed(folder):
     """A board's file system, with the compiled firmware."""
-    for name, content in bundle.build().items():
+    for name, content in compiled().items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder

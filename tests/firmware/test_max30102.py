@@ -16,7 +16,8 @@ def test_reads_drain_the_fifo_and_decode_known_bytes():
         chip.write(0x04, bytes((1, 0, 30)))  # three samples, across the wrap of the pointers
         for place, sample in ((30, "111111 000001"), (31, "222222 fe0102"), (0, "333333 03ffff")):
             chip._fifo[6 * place : 6 * place + 6] = bytes.fromhex(sample)
-        samples = [driver.read() for _ in range(driver.waiting())]
+        samples = [0] * driver.waiting()
+        driver.read(len(samples), samples, 0)
         assert driver.waiting() == 0
     assert [0x3FFFF - sample for sample in samples] == [1, 0x20102, 0x3FFFF]
 

@@ -9,6 +9,7 @@ import pytest
 from seatbeat.recording.features import extract
 from seatbeat.virtual import Hardware, VirtualBoard, process
 from seatbeat.virtual.synthetic import Episode
+from seatbeat_firmware.virtual.fake_system import HEAP_BYTES
 from shared_dsp.mic.records import Sound
 from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import Angle, Beat, Contact, Gap
@@ -94,7 +95,7 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
         (checks,) = host.session.request(messages.SELF_TEST, resend_s=5).values()
         assert [passed for _, passed, _ in checks] == [True] * 6
         assert len(host.listen(4).of(Gap)) == 2 and host.raw
-        assert 100 * 1024 < host.status.heap_free < 200 * 1024
+        assert 60 < (HEAP_BYTES - host.status.heap_free) / 1024 <= BUDGET.heap_kib
         host.session.request(messages.CONFIGURE, {"mains_hz": 60})
         board.step(5000)
         board.crash()

@@ -10,6 +10,7 @@ import mpy_cross
 from seatbeat.errors import SeatbeatError
 from seatbeat.flash.folding import folded, module_name
 from seatbeat.flash.names import shortened
+from seatbeat.flash.pruning import pruned
 
 MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
 PACKAGES = ("seatbeat_firmware", "shared_dsp")
@@ -18,16 +19,18 @@ HOST_ONLY = "seatbeat_firmware/virtual/"
 
 def build() -> dict[str, bytes]:
     """Each file's content by its path on the board, with `main.py` last."""
-    sources = {}
+    sources, users = {}, []
     for package in PACKAGES:
         folder = _folder(package)
         for source in sorted(folder.rglob("*.py")):
             name = f"{package}/{source.relative_to(folder).as_posix()}"
-            if not name.startswith(HOST_ONLY) and source != folder / MAIN:
+            if name.startswith(HOST_ONLY) or source == folder / MAIN:
+                users.append(source.read_text(encoding="utf-8"))
+            else:
                 sources[name] = source.read_text(encoding="utf-8")
     files = {
         f"lib/{name.removesuffix('.py')}.mpy": _compile(text, name)
-        for name, text in shortened(folded(sources)).items()
+        for name, text in shortened(pruned(folded(sources), users)).items()
     }
     return files | {MAIN: (_folder(PACKAGES[0]) / MAIN).read_bytes()}
 

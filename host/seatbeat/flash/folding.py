@@ -1,7 +1,7 @@
 """Works out, before compiling, what the board would otherwise keep on its heap and look up.
 
 MicroPython folds a constant only within its own module. Here it is folded wherever it is imported.
-Then what serves only the type checker goes, and every import that nothing uses any more.
+What serves only the type checker goes.
 """
 
 import ast
@@ -25,7 +25,7 @@ def folded(sources: Mapping[str, str]) -> dict[str, str]:
             constants = dict(_imported(tree, package, known)) | dict(_defined(tree))
             known[module_name(path)] = constants
             _Folder(constants).visit(tree)
-    return {path: ast.unparse(_pruned(tree)) for path, tree in trees.items()}
+    return {path: ast.unparse(tree) for path, tree in trees.items()}
 
 
 def module_name(path: str) -> str:
@@ -44,6 +44,10 @@ class _Untyped(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
         return self.generic_visit(node)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        plain = ast.Assign([node.target], node.value) if node.value else ast.Pass()
+        return ast.copy_location(plain, node)
 
 
 class _Folder(ast.NodeTransformer):
@@ -99,25 +103,3 @@ def _is_free_to_copy(value: ast.expr) -> bool:
     literals = (node.value for node in nodes if isinstance(node, ast.Constant))
     is_sum = all(isinstance(n, _ARITHMETIC) and not isinstance(n, ast.Div) for n in nodes)
     return is_sum and all(type(literal) is int for literal in literals)
-
-
-def _pruned(tree: ast.Module) -> ast.Module:
-    """A public constant stays, for whoever imports it from outside the program."""
-    private = {name for name, _ in _defined(tree) if name[0] == "_"}
-    if "__all__" not in _names(tree.body):
-        private.add("TYPE_CHECKING")
-    body = [
-        node
-        for node in tree.body
-        if not (isinstance(node, ast.Assign) and _names(node.targets) <= private)
-    ]
-    used = _names(body)
-    for node in body:
-        if isinstance(node, ast.ImportFrom) and "__all__" not in used:
-            node.names = [alias for alias in node.names if (alias.asname or alias.name) in used]
-    tree.body = [node for node in body if not isinstance(node, ast.ImportFrom) or node.names]
-    return tree
-
-
-def _names(trees: list[ast.stmt] | list[ast.expr]) -> set[str]:
-    return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}

@@ -4,6 +4,7 @@ import importlib
 import sys
 
 from seatbeat.flash.folding import folded
+from seatbeat.flash.pruning import pruned
 
 SOURCES = {
     "program/__init__.py": "",
@@ -33,6 +34,9 @@ HALF = B / 2
 NAME = "seat"
 _GAIN = const(0.5)
 
+def unused():
+    return _GAIN
+
 def scaled(value):
     return value * _GAIN
 """,
@@ -52,10 +56,10 @@ def result_of(sources, folder, monkeypatch):
             del sys.modules[name]
 
 
-def test_constants_are_folded_across_modules_and_change_nothing(tmp_path, monkeypatch):
-    short = folded(SOURCES)
+def test_folding_and_pruning_change_no_result(tmp_path, monkeypatch):
+    short = pruned(folded(SOURCES), ["from program.main import run", "limits.TWICE"])
     expected = result_of(SOURCES, tmp_path / "plain", monkeypatch)
     assert result_of(short, tmp_path / "folded", monkeypatch) == expected
     gone = ("LOWEST", "DOUBLE", "Hint", "TYPE_CHECKING", "nowhere", "_SQUARE", "pins.B")
     assert [name for name in gone if name in short["program/main.py"]] == []
-    assert "_GAIN" not in short["program/limits.py"]
+    assert not any(name in short["program/limits.py"] for name in ("_GAIN", "NAME", "unused"))
