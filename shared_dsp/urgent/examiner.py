@@ -20,12 +20,21 @@ from .trace import Look, Trace
 from .witness import Witness
 
 # The evidence of a ventricular rhythm is a running sum of the network's log odds.
-_BONUS = const(1.5)  # added each second: a missed arrest costs more than a false alarm
-_STILL_BONUS = const(-1)  # in its place, for waves as low as those of the atria
 _MOST_GAIN = const(4)  # in one second, and the most loss
-_ENOUGH = const(12)
-_ENOUGH_UNPULSED = const(8)  # if a witness has lost the pulse
-_MOST_EVIDENCE = const(14)  # so that it is gone four seconds after the rhythm
+_ENOUGH = const(15)
+_ENOUGH_UNPULSED = const(10)  # if a witness has lost the pulse
+_MOST_EVIDENCE = const(16)  # so that it is gone four seconds after the rhythm
+
+# Each second adds a bonus, by its height as a share of the level. Noise only adds to the beats, so
+# lower waves have taken their place, unless they are as low as the atria's. Waves far higher than
+# the beats get none, nor do any before a beat has been seen.
+BONUS = const(1.5)  # a missed arrest costs more than a false alarm
+_LOW_BONUS = const(2.5)
+_ATRIAL_BONUS = const(-1)
+_LOW = const(0.8)
+_HIGH = const(1.5)
+_BEAT_COST = const(2)  # of a clear beat, since the network recalls a run for seconds after it,
+_RACING_US = const(450_000)  # unless it follows the last so soon
 
 _PACES = const(6)  # seconds, half of which must have a pace for the rhythm to have one
 _FAST_PER_MIN = const(147)  # 150, less the error of that measure
@@ -39,7 +48,7 @@ _STILL = const(0.2)  # a lower second holds no complex, though it may hold P wav
 _STILL_AFTER = const(0.4)  # the same after an arrhythmia, until clear beats are back
 _MOST_HUM = const(0.5)  # more is an electrode in the air
 _JOLT = const(0.5)  # a drift in one second that shows an amplifier coming back from a jump,
-_DAZZLED_S = const(3)  # which hides the beats for so long
+_DAZZLED_S = const(4)  # which hides the beats for so long
 _SETTLED_S = const(3)  # still seconds that are not believed, unless an arrhythmia came first
 
 _CLEAR_QUALITY = const(80)  # of a clear beat
@@ -47,7 +56,8 @@ _PROOF = const(4)  # seconds with one show that the leads are on a body,
 _BLINK_S = const(4)  # until they have been off for longer than this
 _LEVEL_S = const(8)  # such seconds, over which the level is a running mean
 
-_PAUSE_US = const(2_000_000)  # without a beat, after which a witness speaks for the heart
+_PAUSE_US = const(2_000_000)  # without a beat, after which a witness speaks for the heart,
+_TRANSIT_US = const(1_000_000)  # if its last pulse came too late to be that beat's
 _PPG_LAG_US = const(1_500_000)  # the pulse wave is searched a second at a time
 
 
@@ -92,17 +102,19 @@ class Examiner:
 
     def _second(self, contact: Contact) -> "Verdict | None":
         end_us, ecg, mic = contact
-        trace, beats, clear = self._trace, self._beats, False
+        trace, beats, clear, calm = self._trace, self._beats, False, False
         while beats and beats[0][0] < end_us:
-            self._last_us, source, _, quality = beats.pop(0)
-            clear = clear or (quality >= _CLEAR_QUALITY and source == FROM_ECG and ecg == GOOD)
+            beat_us, source, _, quality = beats.pop(0)
+            if quality >= _CLEAR_QUALITY and source == FROM_ECG and ecg == GOOD:
+                clear, calm = True, beat_us - self._last_us > _RACING_US
+            self._last_us = beat_us
         witness = self._witnessed and self._witness(end_us, mic)
         due = self._clock.index(end_us) // self._factor // trace.second
         for height in trace.heights[self._next - self._first : max(0, due - self._first)]:
             look = trace.looks.pop(self._next, None)
             self._weigh_height(height, look, clear, end_us - self._last_us)
             if look or self._evidence:
-                self._weigh_waves(look, witness)
+                self._weigh_waves(look, calm, witness)
             self._next += 1
         if self._height and (witness or self._finding or self._still_s or self._dazzled_s):
             return self._verdict(end_us, int(witness))
@@ -146,11 +158,18 @@ class Examiner:
         if self._aftermath:
             self._aftermath -= 1
 
-    def _weigh_waves(self, look: "Look | None", witness: int) -> None:
+    def _bonus(self) -> float:
+        if not self._level:
+            return 0
+        share = self._height / self._level
+        if share < _LOW:
+            return _ATRIAL_BONUS if share < _STILL else _LOW_BONUS
+        return BONUS if share < _HIGH else 0
+
+    def _weigh_waves(self, look: "Look | None", calm: bool, witness: int) -> None:
         gain = -_MOST_GAIN
         if look and self._height > _LEAST_WAVES * self._level:
-            low = self._height < _STILL * self._level
-            gain = max(gain, min(look.odds + (_STILL_BONUS if low else _BONUS), _MOST_GAIN))
+            gain = max(gain, min(look.odds + self._bonus() - _BEAT_COST * calm, _MOST_GAIN))
         self._evidence = max(0, min(self._evidence + gain, _MOST_EVIDENCE))
         if not self._evidence:
             self._finding = self._lasted_s = 0
@@ -169,8 +188,9 @@ class Examiner:
 
     def _verdict(self, end_us: int, witness: int) -> "Verdict | None":
         finding, lasted_s, pace = self._finding, self._lasted_s, self._pace
-        in_doubt = finding == VENTRICULAR or end_us - self._last_us > _PAUSE_US
-        if witness == PULSE_GOES_ON and in_doubt:
+        pulse_us = max(self.sounds.last_us, self.pulse_wave.last_us)
+        unseen = end_us - self._last_us > _PAUSE_US and pulse_us - self._last_us > _TRANSIT_US
+        if witness == PULSE_GOES_ON and (finding == VENTRICULAR or unseen):
             finding, lasted_s, pace = BEATING, 0, 0
         elif self._dazzled_s and finding != VENTRICULAR:
             finding, lasted_s, pace = DAZZLED, 0, 0

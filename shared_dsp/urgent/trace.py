@@ -26,6 +26,12 @@ _SPIKY_STEP = const(0.25)  # and this much more with each that follows
 _CLEARED = const(-4)  # log odds. Above them, the next second is looked at whatever it is like
 _ANY = const(1000)
 _HUSH = const(0.3)  # of the last height: so low a second is looked at if it drifts by more
+_ALIKE = const(0.25)  # a second whose height and mean slope differ less from a cleared one's
+_MOST_SPARED = const(2)  # takes over its look, so many times in a row
+
+# An amplifier at its rail may ripple, but by less than this share of its distance from rest.
+_PINNED = const(0.002)
+_REST_S = const(30)  # over which that rest is a running mean
 
 _PACED = const(-2.5)  # log odds under which the pace is of no interest
 _MOST_HUM = const(40)  # of the mean slope: what the filter leaves of mains would pass for flutter
@@ -49,6 +55,9 @@ class Trace:
         self._seconds: list[np.ndarray] = []  # as the network describes them, up to the last
         self._lost = 0
         self._height, self._limit = 0.0, _SPIKY
+        self._rest: float | None = None
+        self._cleared: tuple[Look, float, float] | None = None  # with its height and mean slope
+        self._spared = 0
 
     def push(self, samples: np.ndarray) -> None:
         history, second = self._history, self.second
@@ -66,20 +75,25 @@ class Trace:
         if self._lost > _MOST_LOST * second:
             heights[0] = 0.0
         values, before, end = memoryview(signal), self._height, overlap + span
+        rest = values[end - 1] if self._rest is None else self._rest
         for k in range(count):
             height, last = heights[k], values[end - 1]
-            if height <= ROUNDING * abs(last):
+            if height <= ROUNDING * abs(last) or height < _PINNED * abs(last - rest):
                 heights[k] = height = 0.0
+            else:
+                rest += (last - rest) / _REST_S
             if height and (
                 height < self._limit * means[k] > before
                 or height < _HUSH * before < abs(last - values[end - second])
             ):
-                look = self._look(slopes[end - span : end], signal[end - second : end], means[k])
-                self.looks[first + k] = look
+                self.looks[first + k] = self._spare(height, means[k]) or self._look(
+                    slopes[end - span : end], signal[end - second : end], height, means[k]
+                )
             elif self._limit != _SPIKY:
+                self._cleared = None
                 self._seconds, self._limit = [], min(self._limit + _SPIKY_STEP, _SPIKY)
             before, end = height, end + second
-        self._height, self._lost = before, 0
+        self._height, self._rest, self._lost = before, rest, 0
         self.heights += heights
 
     def skip(self, count: int) -> None:
@@ -90,14 +104,23 @@ class Trace:
                 size = count // second * second
                 self.heights += [0.0] * (size // second)
                 self.count += size
-                self._seconds, self._height, self._limit = [], 0.0, _SPIKY
+                self._seconds, self._cleared, self._height, self._limit = [], None, 0.0, _SPIKY
             else:
                 size = min(count, _PIECE, second - history.end % second)
                 self._lost += size
                 self.push(np.zeros(size, dtype=FLOAT) + history.view(history.end - 1, history.end))
             count -= size
 
-    def _look(self, slopes: np.ndarray, signal: np.ndarray, mean: float) -> Look:
+    def _spare(self, height: float, mean: float) -> "Look | None":
+        """A fast pulse is never plainly beats, and the board cannot afford a look every second."""
+        if self._cleared and self._spared < _MOST_SPARED:
+            look, its_height, its_mean = self._cleared
+            if abs(height / its_height - 1) < _ALIKE > abs(mean / its_mean - 1):
+                self._spared += 1
+                return look
+        return None
+
+    def _look(self, slopes: np.ndarray, signal: np.ndarray, height: float, mean: float) -> Look:
         last = len(slopes) - 1
         slopes = np.interp(np.linspace(last - self._reach, last, SPAN), np.arange(last + 1), slopes)
         self._seconds = self._seconds[1 - network.SECONDS :] + [network.describe(slopes)]
@@ -106,4 +129,6 @@ class Trace:
         odds = network.judge(self._seconds) if hum < _MOST_HUM * mean else _CLEARED
         self._limit = _ANY if odds > _CLEARED else _SPIKY_AGAIN
         pace = pace_per_min(slopes) if odds > _PACED else 0
-        return Look(odds, pace, hum, abs(float(np.sum(steps))))
+        look = Look(odds, pace, hum, abs(float(np.sum(steps))))
+        self._cleared, self._spared = (look, height, mean) if odds <= _CLEARED else None, 0
+        return look

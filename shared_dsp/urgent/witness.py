@@ -16,7 +16,7 @@ class Witness:
 
     def __init__(self) -> None:
         self.pulses: list[tuple[int, float]] = []
-        self._last_us = -_MEMORY_US
+        self.last_us = -_MEMORY_US  # of the pulses that have been asked about
         self._interval_us = self._run = 0
         self._height = 0.0
 
@@ -26,15 +26,15 @@ class Witness:
             if time_us >= now_us:
                 break
             taken += 1
-            interval_us = time_us - self._last_us
+            interval_us = time_us - self.last_us
             if self._run < _STEADY or height > _FAINT * self._height or interval_us > _MEMORY_US:
                 steady = abs(interval_us - self._interval_us) < _MOST_CHANGE * interval_us
                 self._run = (
                     self._run + 1 if steady and _SHORTEST_US < interval_us < _LONGEST_US else 0
                 )
-                self._last_us, self._interval_us, self._height = time_us, interval_us, height
+                self.last_us, self._interval_us, self._height = time_us, interval_us, height
         del pulses[:taken]
-        silence_us = now_us - self._last_us
+        silence_us = now_us - self.last_us
         if self._run < _STEADY or silence_us > _MEMORY_US:
             return NO_WITNESS
         return PULSE_GOES_ON if silence_us < 2 * self._interval_us else PULSE_STOPPED

@@ -16,7 +16,7 @@ from tests.accuracy.beat_examples import without
 from tests.accuracy.beats import headers, read
 from tests.accuracy.scoring import read_labels
 
-LONG_EPISODE_S = 60
+RHYTHMS = {"irregular_rhythm": ("AFIB",), "ventricular_arrhythmia": ("VFL", "VT")}
 ONSET_S = 90  # of each synthetic episode
 SCENES = {
     "pause": "no_pulse",
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
     name: str
     duration_s: float
     events: list
-    episodes_s: list  # labelled fibrillation
+    rhythms: list  # as labelled
     due: list  # the alerts that the labelled beats raise
 
 
@@ -50,54 +50,20 @@ def outcome(header):
     if not header.with_suffix(".atr").exists():
         return Outcome(header.stem, recording.duration_s, events, [], [])
     labels = read_labels(header)
-    episodes_s = [(start_s, end_s) for start_s, end_s, name in labels.rhythms if name == "AFIB"]
     pipeline, times_us = IntervalPipeline(), np.round(labels.beats_s * 1e6).astype(int).tolist()
     due = ended([pipeline.extend(times_us, [False] * len(times_us)), pipeline.finish()])
-    return Outcome(header.stem, recording.duration_s, events, episodes_s, due)
+    return Outcome(header.stem, recording.duration_s, events, labels.rhythms, due)
 
 
 def false_alerts(one):
     """The cardiac alerts that the record's labels do not bear out."""
     for event in one.events:
-        if event.kind == "irregular_rhythm":
-            spans_s = one.episodes_s
+        if event.kind in RHYTHMS:
+            spans_s = [(a, b) for a, b, name in one.rhythms if name in RHYTHMS[event.kind]]
         else:
             spans_s = [(due.start_s, due.end_s) for due in one.due if due.kind == event.kind]
         if event.kind != "signal_lost" and not any(overlap(event, *each) for each in spans_s):
             yield event
-
-
-def fibrillation_shares(outcomes):
-    """The flagged share of the time in long episodes, and of the time in no episode."""
-    long, other = [], []
-    for _, duration_s, events, episodes_s, _ in outcomes:
-        times_s = np.arange(0.5, duration_s)
-        alerts_s = [(e.start_s, e.end_s) for e in events if e.kind == "irregular_rhythm"]
-        flagged = within(times_s, alerts_s)
-        long_s = [span for span in episodes_s if span[1] - span[0] > LONG_EPISODE_S]
-        long.append(flagged[within(times_s, long_s)])
-        other.append(flagged[~within(times_s, episodes_s)])
-    return np.concatenate(long).mean(), np.concatenate(other).mean()
-
-
-def within(times_s, spans_s):
-    inside = np.zeros(len(times_s), dtype=bool)
-    for start_s, end_s in spans_s:
-        inside |= (times_s >= start_s) & (times_s < end_s)
-    return inside
-
-
-def fibrillation_delays_s(outcomes):
-    """From the start of each long episode to its first alert; 0 if one was already raised."""
-    for _, _, events, episodes_s, _ in outcomes:
-        for start_s, end_s in episodes_s:
-            raised_s = [
-                e.raised_s
-                for e in events
-                if e.kind == "irregular_rhythm" and overlap(e, start_s, end_s)
-            ]
-            if end_s - start_s > LONG_EPISODE_S:
-                yield round(max(0, min(raised_s) - start_s)) if raised_s else None
 
 
 def overlap(event, start_s, end_s):
@@ -131,13 +97,6 @@ def asystole_delays_s(lead_s):
 def main():
     names = ("mitdb", "cpsc2021", "drivedb", "cinc2014")
     sets = {name: list(map(outcome, headers(name))) for name in names}
-    labelled = sets["mitdb"] + sets["cpsc2021"]
-    print(
-        "flagged: {:.1%} of fibrillation, {:.1%} of other time".format(
-            *fibrillation_shares(labelled)
-        )
-    )
-    print("fibrillation delays, s:", list(fibrillation_delays_s(labelled)))
     for name, outcomes in sets.items():
         hours = sum(one.duration_s for one in outcomes) / 3600
         counts = Counter(event.kind for one in outcomes for event in one.events)

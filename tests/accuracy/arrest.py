@@ -11,6 +11,7 @@ from unittest import mock
 
 import numpy as np
 import wfdb
+from scipy.signal import periodogram
 
 from seatbeat.recording.features import extract
 from seatbeat.recording.signals import Channel, Recording
@@ -26,6 +27,7 @@ from tests.accuracy.scoring import read_labels
 ARRHYTHMIA = ("ventricular_arrhythmia",)
 URGENT = (*ARRHYTHMIA, "no_pulse")
 LEAST_EPISODE_S, NAMED_WITHIN_S = 10, 20
+LEAST_TACHYCARDIA_S, FAST_PER_MIN = 12, 150  # the alert takes 10 s of it
 LEAST_ASYSTOLE_S, ON_WITHIN_S = 8, 15
 WARD_ONSET_S = 56  # a ward's monitor alarmed at 60 s, after 4 s without a beat
 MOTION_DB = 6
@@ -66,6 +68,18 @@ def delay_s(events, kinds, start_s, end_s):
 
 def episode_delays_s(header, events):
     return [delay_s(events, ARRHYTHMIA, *s) for s in spans_s(header, CHAOTIC, LEAST_EPISODE_S)]
+
+
+def fast_tachycardias_s(header):
+    """Labelled tachycardias that start fast, by the lowest strong line of their spectrum."""
+    ecg = read(header)
+    for start_s, end_s in spans_s(header, ("VT",), LEAST_TACHYCARDIA_S):
+        first = round(start_s * ecg.rate_hz)
+        samples = ecg.read(first, first + round(LEAST_TACHYCARDIA_S * ecg.rate_hz))
+        hz, power = periodogram(np.nan_to_num(samples), ecg.rate_hz, "hann", 8 * len(samples))
+        strong = hz[(hz > 1.5) & (power > power[hz > 1.5].max() / 4)]
+        if 60 * strong[0] >= FAST_PER_MIN:
+            yield start_s, end_s
 
 
 def asystole_delays_s(header, events):
@@ -123,7 +137,7 @@ def windows(header, ecg):
     for start_s, end_s, name in rhythms:
         for last in range(int(start_s) + SECONDS, int(end_s), SECONDS):
             look = trace.looks.get(last)
-            counts[name in CHAOTIC, bool(look and look.odds + examiner._BONUS > 0)] += 1
+            counts[name in CHAOTIC, bool(look and look.odds + examiner.BONUS > 0)] += 1
     return counts
 
 
@@ -163,11 +177,12 @@ def print_windows(what, counts):
 
 
 def print_arrests(networks):
-    episodes_s, on_road_s, asystoles_s, counts = [], [], [], Counter()
+    episodes_s, on_road_s, tachycardias_s, asystoles_s, counts = [], [], [], [], Counter()
     for k, header in enumerate(held_out(headers("cudb") + headers("vfdb"), networks)):
         ecg = read(header)
         events = urgent(ecg)
         episodes_s += episode_delays_s(header, events)
+        tachycardias_s += [delay_s(events, ARRHYTHMIA, *s) for s in fast_tachycardias_s(header)]
         asystoles_s += asystole_delays_s(header, events)
         counts += windows(header, ecg)
         if header.parent.name == "cudb":
@@ -175,6 +190,7 @@ def print_arrests(networks):
             on_road_s += episode_delays_s(header, urgent(ecg, shaking))
     print_delays("fibrillation and flutter", episodes_s, NAMED_WITHIN_S)
     print_delays("  cudb's, with a road in the microphone", on_road_s, NAMED_WITHIN_S)
+    print_delays("tachycardia", tachycardias_s, NAMED_WITHIN_S)
     print_windows("cudb and vfdb", counts)
     print_delays("asystole in vfdb", asystoles_s, ON_WITHIN_S)
     ward = held_out(ward_alarms("true", "a*l.hea"), networks)

@@ -21,6 +21,7 @@ class Mix(NamedTuple):
     noisy: float  # the share of its windows that get noise,
     snr_db: tuple  # and how much, against the height of the waves squared over 8
     noise: str = "noise"
+    rails: tuple = (0.1, 0.35)  # the share that is clipped, and the least that is left of a swing
 
 
 MIXES = (
@@ -33,12 +34,14 @@ MIXES = (
     Mix(("slow tachycardia",), BEATING, 1, 0.3, (12, 30)),
     Mix(("made narrow",), BEATING, 4, 0.6, (6, 30)),
     Mix(("rhythm",), BEATING, 9, 0.4, (6, 24)),
-    Mix(("rhythm", "made narrow", "ward"), NOT_VENTRICULAR, 18, 1, (-6, 9)),
-    Mix(("rhythm",), BEATING, 3, 1, (8, 20), "fibrillation"),  # as a tremor looks
+    Mix(("rhythm", "made narrow", "ward"), NOT_VENTRICULAR, 15, 1, (-6, 9)),
+    Mix(("rhythm",), BEATING, 3, 1, (5, 20), "fibrillation"),  # as a tremor looks
+    Mix(("rhythm", "ward"), BEATING, 2, 1, (5, 18), "made flutter"),  # or the atria's flutter
     Mix(("ward",), BEATING, 7, 0.5, (6, 24)),
     Mix(("false alarm",), NOT_VENTRICULAR, 16, 0.15, (0, 20)),
     Mix(("no complex",), NOTHING, 3, 0.8, (0, 24)),
-    Mix(("noise",), NOTHING, 7, 0.5, (-6, 12)),
+    Mix(("noise",), NOTHING, 6, 0.5, (-6, 12)),
+    Mix(("noise", "false alarm"), NOT_VENTRICULAR, 2, 0.5, (0, 12), rails=(1, 0.03)),
 )
 
 
@@ -64,11 +67,11 @@ def draw(stretches, count, rng):
     return windows * rng.choice(np.float32([-1, 1]), (count, 1))
 
 
-def as_recorded(windows, rng):
+def as_recorded(windows, share, least, rng):
     """The slopes as other amplifiers would give them: clipped, or more or less filtered."""
-    clipped = np.flatnonzero(rng.random(len(windows)) < 0.1)
+    clipped = np.flatnonzero(rng.random(len(windows)) < share)
     part = windows[clipped] - np.median(windows[clipped], axis=1, keepdims=True)
-    rails = np.abs(part).max(axis=1, keepdims=True) * rng.uniform(0.35, 0.95, (len(clipped), 1))
+    rails = np.abs(part).max(axis=1, keepdims=True) * rng.uniform(least, 0.95, (len(clipped), 1))
     windows[clipped] = np.clip(part, -rails * rng.choice([1, 9], rails.shape), rails)
     slopes = np.diff(windows, axis=1)
     sharper = np.float32(rng.uniform(-0.25, 0.2, (len(slopes), 1)))
@@ -90,6 +93,6 @@ def examples(stretches, fold, total, rng):
         sources = [each for each in stretches if each.group == mix.noise and each.fold == fold]
         gains = 10 ** (-rng.uniform(*mix.snr_db, (noisy, 1)) / 20)
         windows[:noisy] += np.float32(gains) * draw(sources, noisy, rng)
-        slopes.append(as_recorded(windows, rng))
+        slopes.append(as_recorded(windows, *mix.rails, rng))
         labels += [mix.label] * count
     return np.concatenate(slopes), np.float32(labels)

@@ -1,4 +1,4 @@
-"""Trains the arrest network, in about a minute a go. It needs PyTorch, the `lstm` extra.
+"""Trains the arrest network, in about two minutes a go. It needs PyTorch, the `lstm` extra.
 
 python -m tests.accuracy.train_arrest    # on all folds; rewrites shared_dsp/urgent/weights.py
 """
@@ -16,7 +16,7 @@ from tests.accuracy.arrest_stretches import FOLDS, stretches
 
 # Each layer's inputs and outputs. A convolution reads two neighbouring rows of half its inputs.
 SHAPES = ((8, 12), (48, 16), (64, 20), (42, 16), (16, 2))
-WINDOWS, STEPS, BATCH = 400_000, 3600, 256
+WINDOWS, STEPS, BATCH = 700_000, 9000, 256
 LEARNING_RATE, DECAY = 0.012, 0.05
 SECONDS_WEIGHTS = (0.15, 0.3, 0.6, 1)  # in the loss, of the verdicts on one to four seconds
 SPIKY, SPIKY_KEPT = 6.5, 0.15  # the network is seldom asked about such windows, so few are kept

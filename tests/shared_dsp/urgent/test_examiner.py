@@ -49,6 +49,10 @@ def test_a_wide_tachycardia_must_last_ten_seconds(per_min):
     assert any(f"{pace}/min" in event.evidence for pace in range(per_min - 3, per_min + 4))
 
 
+def test_a_burst_of_three_seconds_is_no_arrest():
+    assert not urgent(channel("ecg", made.paused(START_S, 33) + made.chaos(START_S, 33), RATE_HZ))
+
+
 def test_a_slower_wide_rhythm_is_not_urgent():
     assert not urgent(channel("ecg", made.racing(140, 30), RATE_HZ))
 
@@ -103,6 +107,12 @@ def test_leads_off_ends_an_arrhythmia_but_clipping_does_not():
     assert arrhythmia.end_s <= lost.start_s <= 46
 
 
+@pytest.mark.parametrize("start_s", [2, START_S])
+def test_an_amplifier_that_ripples_at_its_rail_says_nothing_of_the_heart(start_s):
+    rail = 20 + 0.02 * np.sin(2 * np.pi * 6 * TIMES_S)
+    assert kinds(np.where(during(start_s, SECONDS), rail, made.paused())) == ["signal_lost"]
+
+
 def test_an_amplifier_that_comes_back_from_a_jump_is_no_asystole():
     jump = 3 * during(START_S, SECONDS) * np.exp(-abs(TIMES_S - START_S) / 1.5)
     assert "no_pulse" not in kinds(made.paused(START_S, 36.5) + jump)
@@ -122,6 +132,13 @@ def test_a_pulse_wave_that_stops_speaks_for_one():
     (alone,), (witnessed,) = alerts(waves), alerts(waves, channel("ppg", pulses, RATE_HZ))
     assert witnessed.raised_s <= alone.raised_s
     assert "second sensor" in witnessed.evidence
+
+
+def test_a_witness_does_not_delay_no_pulse():
+    pulses = made.pulse_wave(BEATS_S[(BEATS_S < START_S - 0.3) | (BEATS_S > END_S)])
+    (alone,) = alerts(made.paused())
+    (witnessed,) = alerts(made.paused(), channel("ppg", pulses, RATE_HZ))
+    assert (witnessed.kind, witnessed.raised_s) == ("no_pulse", alone.raised_s)
 
 
 @pytest.mark.slow
