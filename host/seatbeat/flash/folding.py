@@ -24,8 +24,13 @@ def folded(sources: Mapping[str, str]) -> dict[str, str]:
             package = ".".join(PurePosixPath(path).parent.parts)
             constants = dict(_imported(tree, package, known)) | dict(_defined(tree))
             known[module_name(path)] = constants
-            _Folder(constants).visit(tree)
-    return {path: ast.unparse(tree) for path, tree in trees.items()}
+            for node in tree.body:
+                if isinstance(node, ast.Assign):
+                    _Folder(constants).visit(node)
+    return {
+        path: ast.unparse(_Folder(known[module_name(path)]).visit(tree))
+        for path, tree in trees.items()
+    }
 
 
 def module_name(path: str) -> str:

@@ -36,8 +36,8 @@ def flash(
     device: str | None, image: Path | None = None, drive: Path | None = None, new_key: bool = False
 ) -> Flashed:
     """Install `image` if one is given, then the firmware. The board's settings and key stay."""
-    files = bundle.build()
     port = _install_image(uf2.read_image(image), device, drive) if image else usb_port(device)
+    files = bundle.build()
     with repl.connect(port) as board:
         version = _check_image(board, bundle.mpy_version(files))
         board_id = board.board_id()

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable, Mapping
+from functools import cache
 
 
 def pruned(sources: Mapping[str, str], users: Iterable[str]) -> dict[str, str]:
@@ -10,28 +11,35 @@ def pruned(sources: Mapping[str, str], users: Iterable[str]) -> dict[str, str]:
     A name is judged by its spelling alone, so some that are not needed stay.
     """
     trees = {path: ast.parse(source) for path, source in sources.items()}
-    outside = {name for source in users for name in _reached_for(ast.parse(source))}
+    outside = _reached_for([node for source in users for node in ast.parse(source).body])
     size = None
     while size != (size := sum(_size(tree) for tree in trees.values())):
-        wanted = outside.union(*map(_reached_for, trees.values()))
+        wanted = outside.union(*(_reached_for(tree.body) for tree in trees.values()))
         for tree in trees.values():
             _prune(tree, wanted)
+    _mentions.cache_clear()
     return {path: ast.unparse(tree) for path, tree in trees.items()}
 
 
-def _reached_for(tree: ast.Module) -> set[str]:
-    """The names that it may take from another module."""
-    nodes = list(ast.walk(tree))
-    imported = {node.name for node in nodes if isinstance(node, ast.alias)}
-    return imported | {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+@cache
+def _mentions(statement: ast.stmt) -> tuple[set[str], set[str]]:
+    """The variables that it reads, and the names that it may take from another module."""
+    nodes = list(ast.walk(statement))
+    read = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+    imported = {n.name for n in nodes if isinstance(n, ast.alias)}
+    return read, imported | {n.attr for n in nodes if isinstance(n, ast.Attribute)}
+
+
+def _reached_for(body: list[ast.stmt]) -> set[str]:
+    return {name for node in body for name in _mentions(node)[1]}
 
 
 def _prune(tree: ast.Module, wanted: set[str]) -> None:
-    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
-    read = {name.id for name in names if isinstance(name.ctx, ast.Load)}
-    for node in tree.body:
+    read = {name for node in tree.body for name in _mentions(node)[0]}
+    for at, node in enumerate(tree.body):
         if isinstance(node, ast.ImportFrom):  # no module of the board passes a name on
-            node.names = [alias for alias in node.names if (alias.asname or alias.name) in read]
+            names = [alias for alias in node.names if (alias.asname or alias.name) in read]
+            tree.body[at] = ast.ImportFrom(node.module, names, node.level)
     tree.body = [node for node in tree.body if _is_needed(node, read | wanted)]
 
 
