@@ -81,7 +81,7 @@ class Decimator:
 
     The filter is `order` running means of `factor` samples, whose zeros lie on all that would
     alias to 0 Hz. At a quarter of the output rate each order passes 0.9 of the signal and about
-    0.3 of its alias. Each order allocates one output block.
+    0.3 of its alias. A frame is `factor` inputs, and each order allocates one output block.
     """
 
     def __init__(self, factor: int, order: int = 3) -> None:
@@ -89,47 +89,55 @@ class Decimator:
         taps = np.ones(1, dtype=FLOAT)
         for _ in range(order):
             taps = np.convolve(taps, np.ones(factor, dtype=FLOAT) / factor)
-        self._taps = np.zeros(order * factor, dtype=FLOAT)
-        self._taps[order - 1 :] = taps
-        self._phases = [self._taps[k * factor : (k + 1) * factor] for k in range(order)]
-        # Only the ends of each block are copied, into `edge`, for the outputs that straddle two.
-        edge = np.zeros((2 * order - 1) * factor, dtype=FLOAT)
-        self._windows = [edge[k * factor : (k + order) * factor] for k in range(order)]
-        self._edge = memoryview(edge)
-        self._factor = factor
-        self._spare = -1  # inputs since the last output; -1 before the first input
+        padded = np.zeros(order * factor, dtype=FLOAT)
+        padded[order - 1 :] = taps
+        self._phases = [padded[k * factor : (k + 1) * factor] for k in range(order)]
+        self._carried: list[float] = [
+            0.0
+        ] * order  # before each phase: the sum that awaits the next frame
+        frame = np.zeros(factor, dtype=FLOAT)  # the one that straddles two blocks
+        self._straddling, self._held = frame.reshape((1, factor)), memoryview(frame)
+        self._spare = -1  # the inputs that it holds; -1 before the first input
 
     def push(self, samples: np.ndarray) -> np.ndarray:
         """`samples` must be FLOAT, and on ulab contiguous."""
-        factor, order, edge, size = self._factor, len(self._phases), self._edge, len(samples)
-        count = (max(self._spare, 0) + size) // factor
-        output = np.zeros(count, dtype=FLOAT)
+        size, factor = len(samples), self._straddling.size
         if not size:
-            return output
-        values = memoryview(samples)
+            return samples
         if self._spare < 0:
+            self._straddling += samples[0]
+            for _ in self._phases:
+                self._outputs(self._straddling)
             self._spare = 0
-            self._windows[0] += values[0]
-        spare, self._spare = self._spare, (self._spare + size) % factor
+        values, spare = memoryview(samples), self._spare
+        start = min(size, -spare % factor)
+        count, left = divmod(size - start, factor)
+        self._spare = (spare + size) % factor
+        outputs = []
+        if start:
+            self._held[spare : spare + start] = values[:start]
+            if spare + start == factor:
+                outputs.append(self._outputs(self._straddling))
+        if count:
+            whole = samples[start : size - left] if start or left else samples
+            outputs.append(self._outputs(whole.reshape((count, factor))))
+        if left:
+            self._held[:left] = values[size - left :]
+        if len(outputs) == 2:
+            return np.concatenate(tuple(outputs))
+        return outputs[0] if outputs else np.zeros(0, dtype=FLOAT)
 
-        held = (order - 1) * factor + spare
-        head = min(size, len(edge) - held)
-        edge[held : held + head] = values[:head]
-        if count:  # ulab gives no view of an empty array
-            first = memoryview(output)
-            for k in range(min(count, order)):
-                first[k] = np.dot(self._windows[k], self._taps)
-        keep = (order - 1) * factor + self._spare
-        edge[:keep] = (
-            values[size - keep :] if size > head else edge[held + head - keep : held + head]
-        )
-
-        if count > order:
-            frames = samples[factor - spare : count * factor - spare].reshape((count - 1, factor))
-            rest = output[order:]
-            for k in range(order):
-                rest += np.dot(frames[k : k + count - order], self._phases[k])
-        return output
+    def _outputs(self, frames: np.ndarray) -> np.ndarray:
+        """One for each row. Between two phases the sums move on by a frame, in place."""
+        carried = self._carried
+        sums = np.dot(frames, self._phases[0])
+        values: memoryview[float] = memoryview(sums)
+        for k in range(1, len(carried)):
+            last = values[-1]
+            values[1:] = values[:-1]
+            values[0], carried[k] = carried[k], last
+            sums += np.dot(frames, self._phases[k])
+        return sums
 
 
 def swing(samples: np.ndarray) -> float:
