@@ -126,6 +126,14 @@ def test_a_steady_pulse_wave_speaks_against_an_arrest(samples):
     assert "steady pulse" in events[0].evidence
 
 
+@pytest.mark.parametrize("early_s", [0.3, None])
+def test_a_witness_outlasts_a_premature_or_a_missed_pulse(early_s):
+    odd = np.searchsorted(BEATS_S, 45)
+    beats_s = np.insert(np.delete(BEATS_S, odd), odd, [BEATS_S[odd] - early_s] if early_s else [])
+    pulses = channel("ppg", made.pulse_wave(beats_s), RATE_HZ)
+    assert kinds(made.fibrillating(), pulses) == ["signal_lost"]
+
+
 def test_a_pulse_wave_that_stops_speaks_for_one():
     waves = made.paused() + made.chaos()
     pulses = made.pulse_wave(BEATS_S[(BEATS_S < START_S) | (BEATS_S > END_S)])
