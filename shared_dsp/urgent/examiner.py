@@ -47,7 +47,7 @@ _LEAST_WAVES = const(0.06)
 _STILL = const(0.2)  # a lower second holds no complex, though it may hold P waves
 _STILL_AFTER = const(0.4)  # the same after an arrhythmia, until clear beats are back
 _MOST_HUM = const(0.5)  # more is an electrode in the air
-_JOLT = const(0.5)  # a drift in one second that shows an amplifier coming back from a jump,
+_JOLT = const(0.4)  # a drift in one second that shows an amplifier coming back from a jump,
 _DAZZLED_S = const(4)  # which hides the beats for so long
 _SETTLED_S = const(3)  # still seconds that are not believed, unless an arrhythmia came first
 
