@@ -18,6 +18,7 @@ _DELAY_S = const(5)  # of the pipeline, at most
 _LAYOUT = "<q" + STRIP_LAYOUT[1:]
 _SLOT_BYTES = struct.calcsize(_LAYOUT)
 _LAST_STRIP_US = const(2_000_000)  # a strip is stored this long after its start, at most
+_EDGE_US = const(20_000)  # so that there are samples beyond both ends, to interpolate up to them
 _TOP_CODE = const(254)
 # What becomes of a slot.
 _SPENT = const(0)  # empty, or sent already
@@ -81,6 +82,7 @@ class EventRecorder:
 
     def keep(self, from_us: int, to_us: int) -> None:
         """Call for the signal between two times, of which the second may be yet to come."""
+        from_us, to_us = from_us - _EDGE_US, to_us + _EDGE_US
         self._until_us = max(self._until_us, to_us)
         for slot in range(len(self._states)):
             if self._states[slot] == _HELD:

@@ -26,8 +26,8 @@ _MAX_GREETINGS = const(8)
 _WINDOW_BYTES = const(4096)
 _WAVEFORM_WINDOW_BYTES = const(3400)  # leaves the rest to the features
 _WINDOW_BATCHES = const(16)
-# It never frees what is queued when the link goes, so nothing is sent to a host that has missed
-# its ACK of every second.
+# It never frees what is queued when the link goes, so nothing more is sent to a host that owes an
+# echo and has missed its ACK of every second.
 _PAUSE_US = const(1_500_000)
 
 _ACK_BYTES = struct.calcsize(messages.ACK_LAYOUT)
@@ -65,7 +65,7 @@ class Session:
         if overdue or self._greetings > _MAX_GREETINGS or self._in_flight > 2 * _WINDOW_BYTES:
             port.drop(self._guard is None and not self._greetings)
             self._reset(now_us + _SILENCE_US if port.connected else None)
-        self._paused = port.connected and now_us > self._pause_us
+        self._paused = port.connected and self._in_flight > 0 and now_us > self._pause_us
         if self._acknowledging and not self._paused:
             if now_us >= self._status_due_us:
                 self._send_status(now_us)

@@ -71,6 +71,7 @@ def test_a_known_frame_gives_two_words_with_the_samples_on_top(program):
     assert words == [0x7FFFFFC6, 0x80000100]
 
 
+@pytest.mark.slow
 def test_the_virtual_boards_short_cut_gives_what_the_emulator_gives(program):
     chance = random.Random(1)
     frames = [chance.randbytes(9) for _ in range(5)]

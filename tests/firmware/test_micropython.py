@@ -18,6 +18,8 @@ from tests.firmware.budgets import ALL, BUDGET
 from tests.firmware.long_drive import readings
 from tests.firmware.rig import Host, OpenBoard, drive, errors_ms, flashed, micropython
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):

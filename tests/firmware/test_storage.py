@@ -38,6 +38,7 @@ def test_settings_that_change_nothing_cost_no_restart():
         assert host.listen(5).of(Gap) == [] and board.runner.boots == 1
 
 
+@pytest.mark.slow
 def test_a_power_cut_at_any_step_leaves_the_old_settings_or_the_new():
     found = []
     for steps in range(6):

@@ -57,6 +57,7 @@ def test_a_crash_at_every_start_ends_in_a_board_that_tells_of_it(monkeypatch):
         assert len(Host(board).listen(8).beats_s) > 4
 
 
+@pytest.mark.slow
 def test_crashes_that_are_minutes_apart_never_stop_the_sampling():
     with OpenBoard() as board:
         for _ in range(5):

@@ -67,6 +67,7 @@ def timed_board(monkeypatch):
     return lambda **hardware: OpenBoard(waveforms(4000, 400, ecg=hand, ppg=hand), **hardware)
 
 
+@pytest.mark.slow
 def test_ecg_and_ppg_stay_together_through_an_hour_of_opposite_drift_and_four_tick_wraps(
     timed_board,
 ):
@@ -92,6 +93,7 @@ def test_the_ppg_is_in_step_again_after_its_fifo_overflows(timed_board, stall_ms
     assert np.abs(Timekeeper.last.late_ms(PPG)).max() < 1.5
 
 
+@pytest.mark.slow
 def test_pauses_while_it_waits_for_a_sample_do_not_bend_the_clock(timed_board, monkeypatch):
     with timed_board() as board:
         ring, chance = board.device._sampler._steering, np.random.default_rng(1)

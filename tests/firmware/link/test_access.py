@@ -43,6 +43,7 @@ def greet(air, key, version=2):
     return sealed
 
 
+@pytest.mark.slow
 def test_a_silent_stranger_gets_nothing_and_is_dropped(board):
     air = Air(board).connect()
     air.pause(29.5)
@@ -53,6 +54,7 @@ def test_a_silent_stranger_gets_nothing_and_is_dropped(board):
     assert describe(air)["settings"] == DEFAULTS
 
 
+@pytest.mark.slow
 def test_a_host_that_takes_25_s_to_find_the_services_is_served(board):
     class Slow(Air):
         def connect(self):
@@ -63,6 +65,7 @@ def test_a_host_that_takes_25_s_to_find_the_services_is_served(board):
     assert len(stored(record(Slow(board), RecordOptions(seconds=5)), Contact)) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("key", [bytes(32), b""], ids=["another key", "the key of USB"])
 def test_a_wrong_key_gets_no_data_and_changes_nothing(board, key, version):
@@ -80,6 +83,7 @@ def test_a_wrong_key_gets_no_data_and_changes_nothing(board, key, version):
     assert description["bad_frames"] > 30
 
 
+@pytest.mark.slow
 def test_a_host_with_the_wrong_key_is_told_so(board):
     with pytest.raises(SeatbeatError, match="did not accept this computer's key"):
         describe(Air(board, key=bytes(32)))
@@ -95,6 +99,7 @@ def test_a_board_without_a_key_lets_nobody_in():
             air.step()
 
 
+@pytest.mark.slow
 def test_greeting_again_and_again_does_not_keep_a_stranger_in(board):
     air = Air(board).connect()
     while air.connected:
@@ -128,6 +133,7 @@ def test_replayed_and_altered_commands_fail(board, version):
     assert [frame.kind for frame in heard(air)] == [messages.CHALLENGE]
 
 
+@pytest.mark.slow
 def test_the_board_checks_ranges_itself(board):
     with Session(Air(board)) as session:
         for changes in ({"mains_hz": 60, "ecg_gain": 5}, {"colour": 1}, [], "text"):
@@ -136,6 +142,7 @@ def test_the_board_checks_ranges_itself(board):
         assert session.request(messages.DESCRIBE)["settings"] == DEFAULTS
 
 
+@pytest.mark.slow
 def test_a_crashed_host_that_stays_connected_is_dropped(board):
     air = Air(board)
     Session(air).acknowledge(0, messages.WANT_FEATURES)
@@ -144,12 +151,14 @@ def test_a_crashed_host_that_stays_connected_is_dropped(board):
     assert board.advertisement
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("greeting", [hello(3), encode(messages.HELLO, 0, b"", 3)])
 def test_a_host_of_a_later_version_is_answered_in_ours(board, greeting):
     (frame,) = FrameReader().feed(board.step(50, greeting).usb)
     assert (frame.kind, frame.version) == (messages.CHALLENGE, 2)
 
 
+@pytest.mark.slow
 def test_fuzzed_input_never_upsets_the_board():
     chance = random.Random(4)
 
@@ -197,6 +206,7 @@ def test_the_heart_rate_service_is_off_until_asked_for(board):
     assert board.advertisement[1].endswith(b"x" * 20)
 
 
+@pytest.mark.slow
 def test_anyone_may_read_the_heart_rate_service_and_nothing_else():
     drive = driver(80)
     with started(drive, settings={"heart_rate_service": True}) as board:
@@ -219,6 +229,7 @@ def test_anyone_may_read_the_heart_rate_service_and_nothing_else():
     assert abs(events[-1][2][1] - 60 / intervals_s[-1]) <= 1
 
 
+@pytest.mark.slow
 def test_a_second_host_cannot_take_half_of_the_features(board):
     def second_host():
         sealed = Sealer(board.step(50, hello()).usb, b"")

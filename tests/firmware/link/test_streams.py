@@ -37,12 +37,14 @@ def raw_channel(recording, kind):
     return channel.read(0, channel.length)
 
 
+@pytest.mark.slow
 def test_features_fit_100_bytes_a_second_with_every_channel_on():
     rates = bytes_per_second(120)
     assert 40 < rates[messages.FEATURES] <= 100
     assert 300 < rates[messages.PREVIEWS] <= 700
 
 
+@pytest.mark.slow
 def test_live_traces_alone_are_not_answered():
     with started(drive(30)) as board:
         air, notes = Air(board), Notes()
@@ -50,6 +52,7 @@ def test_live_traces_alone_are_not_answered():
     assert len(air.said) < 2 * air.clock() and len(notes.previews) > 75
 
 
+@pytest.mark.slow
 def test_every_mtu_carries_the_same_and_no_packet_is_too_long():
     results = []
     for mtu in (23, 24, 185, 517):
@@ -61,6 +64,7 @@ def test_every_mtu_carries_the_same_and_no_packet_is_too_long():
     assert all(result == results[0] for result in results)
 
 
+@pytest.mark.slow
 def test_raw_waveforms_come_back_in_volts_on_the_recordings_clock():
     drive = driver(20)
     with started(drive, micropython(), settings={"mic_polarity": -1, "ecg_gain": 12}) as board:
@@ -71,6 +75,7 @@ def test_raw_waveforms_come_back_in_volts_on_the_recordings_clock():
         assert np.std(back - sent) < 0.12 * np.std(sent)
 
 
+@pytest.mark.slow
 def test_raw_on_a_slow_link_never_starves_the_features():
     class Delays(Notes):
         def records(self, records):
@@ -93,6 +98,7 @@ def test_raw_on_a_slow_link_never_starves_the_features():
     assert 0.1 < np.isfinite(raw_channel(recording, "ecg")).mean() < 0.4
 
 
+@pytest.mark.slow
 def test_a_stalled_radio_cannot_fill_the_heap():
     with started(driver(200)) as board:
         board.step(100_000)
@@ -135,6 +141,7 @@ def test_a_board_restarts_before_leaks_exhaust_its_heap_and_loses_no_record():
     assert gap.cause == RESTART and gap.length_ms < 6000
 
 
+@pytest.mark.slow
 def test_a_usb_host_that_stops_reading_costs_no_sample():
     with started(driver(60)) as board:
         sealed = Sealer(board.step(50, hello()).usb, USB_KEY)
@@ -149,6 +156,7 @@ def test_a_usb_host_that_stops_reading_costs_no_sample():
     assert len(stored(recording, Contact)) == 60
 
 
+@pytest.mark.slow
 def test_the_preview_shows_each_beat_where_it_is():
     drive, notes = driver(20), Notes()
     with started(drive, micropython()) as board:

@@ -20,6 +20,7 @@ from tests.host.link.rig import Air, Notes, micropython, started, stored, wait_f
 from tests.support import SEATBEAT, refusal, run, run_json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("via", ["ble", "serial"])
 def test_a_real_ecg_through_micropython_and_each_link(data, via):
     micropython()
@@ -29,11 +30,12 @@ def test_a_real_ecg_through_micropython_and_each_link(data, via):
     found_s = np.array([beat.time_us for beat in stored(line["recording"], Beat)]) / 1e6
     true_s = read_labels(header).beats_s
     assert score(true_s[true_s < seconds], found_s).f1 >= 99.5
-    assert line["encrypted"] == (via == "ble")
+    assert (line["encrypted"], line["link_losses"]) == (via == "ble", 0)
     assert line["runtime"].startswith("MicroPython")
     assert (line["beats"], line["gaps"], line["synthetic"]) == (len(found_s), 0, False)
 
 
+@pytest.mark.slow
 def test_the_synthetic_driver_is_marked_and_the_runtime_named():
     done = run("record", "virtual", "--seconds", 8, "--runtime", "cpython", "--person", "ada")
     assert "CPython" in done.stderr
@@ -43,6 +45,7 @@ def test_the_synthetic_driver_is_marked_and_the_runtime_named():
     assert (entry.person, entry.synthetic, entry.closed, entry.duration_s) == ("ada", True, True, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_closes_the_recording(number):
     command = [*SEATBEAT, "record", "virtual", "--runtime", "cpython", "--speed", "20", "--json"]
@@ -54,6 +57,7 @@ def test_a_signal_closes_the_recording(number):
         assert store.entry(line["recording"]).closed
 
 
+@pytest.mark.slow
 def test_time_0_is_put_in_utc_by_the_boards_clock():
     notes = Notes()
     with started(driver(60)) as board:
@@ -66,6 +70,7 @@ def test_time_0_is_put_in_utc_by_the_boards_clock():
     assert stored(notes.start.recording, Gap) == []
 
 
+@pytest.mark.slow
 def test_board_shows_tests_and_sets():
     virtual = ("board", "virtual", "--runtime", "cpython")
     (shown,) = run_json(*virtual)
@@ -95,6 +100,7 @@ def test_a_missing_chip_is_reported_and_nothing_is_stored():
         assert store.entries() == []
 
 
+@pytest.mark.slow
 def test_a_chip_that_comes_off_is_noticed_though_the_link_is_fine():
     notes = Notes()
     with started(driver(90)) as board:
@@ -134,10 +140,12 @@ def test_bad_input_names_the_mend(attempt, message):
         attempt()
 
 
+@pytest.mark.slow
 def test_a_refusal_is_one_line():
     assert "write NAME=VALUE" in refusal("board", "virtual", "--set", "mains_hz")
 
 
+@pytest.mark.slow
 def test_a_replayed_file_takes_the_flags_for_files(tmp_path):
     np.savetxt(tmp_path / "bare.txt", driver(12).channel("ecg").read(0, 12_000)[::4])
     replay = "record", f"virtual:{tmp_path / 'bare.txt'}", "--runtime", "cpython"

@@ -106,6 +106,7 @@ def test_rr_text_has_times_only_where_a_gap_needs_them(tmp_path):
     assert list(map(float, lines)) == pytest.approx(RR_MS[: AFTER - 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.csv", "a.edf", "a.hea"])
 def test_we_read_our_waveforms_back(tmp_path, name):
     export.write_waveforms(tmp_path / name, DRIVE, BEATS)
@@ -182,6 +183,7 @@ def stored(raw):
     return number
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("raw", "label"), [(True, "ECG"), (False, "Heart rate")])
 def test_the_command_exports_a_stored_recording(tmp_path, monkeypatch, raw, label):
     monkeypatch.setenv("TZ", "XXX-2")
@@ -213,6 +215,7 @@ def test_strips_are_written_at_their_times_and_the_rest_is_missing(tmp_path, nam
     assert read.beat_list.time_us / 1e6 == pytest.approx(TIMES_S, abs=0.002)
 
 
+@pytest.mark.slow
 def test_the_command_exports_the_windows_of_a_file(tmp_path):
     source = tmp_path / "rr.txt"
     np.savetxt(source, np.diff(driver(400).truth.beat_s))
@@ -223,6 +226,7 @@ def test_the_command_exports_the_windows_of_a_file(tmp_path):
     assert windows.sbp_mmhg.isna().all()
 
 
+@pytest.mark.slow
 def test_the_command_refuses_with_the_mend(tmp_path):
     source = tmp_path / "rr.txt"
     source.write_text("800\n810\n")

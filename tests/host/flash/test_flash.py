@@ -53,6 +53,7 @@ def drive_at(folder, board_id="RP2350"):
     return folder
 
 
+@pytest.mark.slow
 def test_a_flash_that_is_cut_off_is_finished_by_the_next_and_the_files_boot(tmp_path):
     with ReplBoard(tmp_path, cut_after=60_000) as board:
         (board.files / "main.py").write_text("print('mine')")
@@ -74,6 +75,7 @@ def test_a_flash_that_is_cut_off_is_finished_by_the_next_and_the_files_boot(tmp_
     assert len(rig.stored(recording, Beat)) == pytest.approx(len(drive.truth.beat_s), abs=1)
 
 
+@pytest.mark.slow
 def test_an_update_keeps_settings_and_key_and_drops_old_files(tmp_path):
     with ReplBoard(tmp_path) as board:
         preinstall(board)
@@ -91,6 +93,7 @@ def test_an_update_keeps_settings_and_key_and_drops_old_files(tmp_path):
         assert keys.load_key(BOARD_ID) != kept["seatbeat.key"]
 
 
+@pytest.mark.slow
 def test_an_image_without_ulab_is_refused_before_anything_is_written(tmp_path):
     with ReplBoard(tmp_path, modules=("rp2", "bluetooth")) as board:
         assert "lacks ulab" in refusal("flash", f"serial:{board.port}")
@@ -133,6 +136,7 @@ def test_a_port_that_chatters_is_given_up(chatter, monkeypatch):
         os.close(port)
 
 
+@pytest.mark.slow
 def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
     guide = (ROOT / "docs/guides/build.md").read_text("utf-8")
     *flags, name = re.findall(r"\$ seatbeat flash (.*)", guide)[0].split()
@@ -160,6 +164,7 @@ def test_settings_and_key_outlive_an_image_that_formats_the_board(tmp_path):
     assert content(board.files) == bundle.build() | kept
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "board_id", "words"),
     [

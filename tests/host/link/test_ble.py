@@ -65,6 +65,7 @@ def on_the_air(bus, mtu=247):
             yield air
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mtu", [23, 517])
 def test_the_one_board_is_found_and_recorded_across_a_disconnection(bus, mtu, monkeypatch):
     class HangsUp(Notes):
@@ -97,6 +98,7 @@ def test_a_host_without_the_key_is_told_how_to_get_it(bus):
         describe(BOARD)
 
 
+@pytest.mark.slow
 def test_a_standard_strap_is_recorded(bus):
     with serve_bluez(bus, Bluez([Strap()])):
         (line,) = run_json("record", f"ble:{Strap.address.lower()}", "--seconds", 10)
@@ -139,6 +141,7 @@ def test_no_board_and_two_boards(bus, heard, message, monkeypatch):
         record(None)
 
 
+@pytest.mark.slow
 def test_no_adapter_and_one_that_is_off(bus):
     with serve_bluez(bus, Bluez([], powered=False)):
         assert "bluetoothctl power on" in refusal("record", BOARD)
@@ -148,6 +151,7 @@ def test_no_adapter_and_one_that_is_off(bus):
         record(None)
 
 
+@pytest.mark.slow
 def test_no_bluez_and_no_bus(tmp_path):
     with pytest.raises(SeatbeatError, match="systemctl start bluetooth"):
         describe(BOARD)

@@ -186,6 +186,7 @@ def test_calibrate_needs_no_typing():
     assert done["cases"] == 1 and done["readings"] >= 2 and done["synthetic"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

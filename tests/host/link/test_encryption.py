@@ -65,6 +65,7 @@ def test_a_relay_that_meddles_changes_nothing_and_loses_no_beat():
     assert stored(recording, LinkChange) == []
 
 
+@pytest.mark.slow
 def test_a_sniffer_finds_neither_the_boards_description_nor_a_beat():
     with started(drive(15)) as board:
         air = FromTheStart(board)
@@ -84,6 +85,7 @@ class TalksDown(Air):
         super().write(encode(*frame._replace(sequence=0)) if frame.kind == messages.HELLO else data)
 
 
+@pytest.mark.slow
 def test_a_host_is_not_talked_out_of_encrypting_even_at_first_sight():
     with started(drive(30)) as board:
         for commands in ([messages.HELLO, messages.DESCRIBE], [messages.HELLO]):

@@ -70,6 +70,7 @@ class Stormy(FromTheStart):
         return super().step()
 
 
+@pytest.mark.slow
 def test_a_seeded_storm_loses_and_repeats_nothing(monkeypatch):
     # Nonces decide which bytes are escaped, and so where the packets end.
     nonces = random.Random(0)
@@ -89,6 +90,7 @@ def test_a_seeded_storm_loses_and_repeats_nothing(monkeypatch):
     assert all(a.time_us <= b.time_us for a, b in pairwise(changes))
 
 
+@pytest.mark.slow
 def test_the_board_keeps_ten_minutes_with_every_channel_on():
     with started(driver(640, heart_rate_bpm=75)) as board:
         air = FromTheStart(board, step_ms=1000)
@@ -104,6 +106,7 @@ def test_the_board_keeps_ten_minutes_with_every_channel_on():
     assert down.time_us < 15 * S < 615 * S < up.time_us
 
 
+@pytest.mark.slow
 def test_a_longer_outage_is_one_marked_gap():
     with started(ecg_only(1300, heart_rate_bpm=180)) as board:
         air = FromTheStart(board, step_ms=1000)
@@ -120,6 +123,7 @@ def test_a_longer_outage_is_one_marked_gap():
     assert stored(recording, Contact)[-1].time_us == 1300 * S
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["restart", "crash"])
 def test_a_board_that_starts_again_leaves_a_gap_and_keeps_time(fault):
     drive, notes = ecg_only(90), Notes()
@@ -136,6 +140,7 @@ def test_a_board_that_starts_again_leaves_a_gap_and_keeps_time(fault):
     assert ("crashed" in notes.links[-1][1]) == (fault == "crash")
 
 
+@pytest.mark.slow
 def test_a_silent_stream_is_noticed_and_made_good():
     drive, notes = ecg_only(60), Notes()
     options = RecordOptions(link=LinkOptions(runtime="cpython", outages=((20, 35),)))
@@ -145,6 +150,7 @@ def test_a_silent_stream_is_noticed_and_made_good():
     assert features(recording) == features(undisturbed(drive))
 
 
+@pytest.mark.slow
 def test_a_timed_recording_gives_up_on_a_board_that_stays_away():
     with started(ecg_only(200)) as board:
         air = FromTheStart(board, step_ms=1000)
@@ -155,6 +161,7 @@ def test_a_timed_recording_gives_up_on_a_board_that_stays_away():
         assert store.entry(recording).closed
 
 
+@pytest.mark.slow
 def test_a_new_recording_leaves_out_the_previous_drivers_backlog():
     with started(ecg_only(90)) as board:
         air = Air(board)
@@ -169,6 +176,7 @@ class Killed(BaseException):
     pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("person", "goes_on"), [("ada", True), ("bob", False)])
 def test_only_the_same_person_takes_up_an_interrupted_recording(person, goes_on):
     def kill():
@@ -190,6 +198,7 @@ def beats_so_far():
         return sum(entry.beats for entry in store.entries())
 
 
+@pytest.mark.slow
 def test_a_killed_host_and_a_full_disk_lose_and_repeat_nothing():
     def fill_disk_soon():
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))

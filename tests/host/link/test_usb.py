@@ -34,6 +34,7 @@ def plug_in(monkeypatch, *paths):
     return ports
 
 
+@pytest.mark.slow
 def test_the_one_board_on_usb_is_taken_and_needs_no_key(port, monkeypatch):
     plug_in(monkeypatch, port)
     assert describe(None)["id"] == BOARD_ID

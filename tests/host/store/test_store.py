@@ -76,6 +76,7 @@ def test_several_writers_can_make_and_fill_one_store():
         assert sorted(pool.map(write, range(8))) == list(range(1, 9))
 
 
+@pytest.mark.slow
 def test_listing_and_deleting(store):
     person = "o'hara\"; DROP TABLE records; --"
     for name in (person, None):

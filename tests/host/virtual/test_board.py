@@ -14,6 +14,7 @@ from tests.firmware.rig import Host, drive, errors_ms, flashed, micropython
 CPYTHON = find_runtime("cpython")
 
 
+@pytest.mark.slow
 def test_beats_line_up_with_a_files_own_times(data):
     recording = open_recording(str(data / "mitdb/101.hea"))
     own = [r.time_us for batch in extract(recording) for r in batch if type(r) is Beat]
@@ -58,6 +59,7 @@ def test_a_recording_without_a_waveform_is_refused():
         VirtualBoard(Recording("rr", 60), CPYTHON)
 
 
+@pytest.mark.slow
 def test_a_runtime_that_dies_is_one_line_and_leaves_nothing_behind(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with VirtualBoard(drive(), micropython()) as board:
@@ -67,6 +69,7 @@ def test_a_runtime_that_dies_is_one_line_and_leaves_nothing_behind(tmp_path, mon
     assert list(tmp_path.glob("seatbeat-*")) == []
 
 
+@pytest.mark.slow
 def test_a_flashed_copy_that_lacks_a_file_does_not_boot(tmp_path):
     root = flashed(tmp_path)
     (root / "lib/seatbeat_firmware/timing.mpy").unlink()

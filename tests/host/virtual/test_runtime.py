@@ -66,6 +66,7 @@ def test_a_micropython_without_ulab_is_refused():
         find_runtime(str(program))
 
 
+@pytest.mark.slow
 def test_a_given_program_runs_the_board(tmp_path):
     """No unix port with ulab is published, so the WebAssembly build is given its command line."""
     node, _, build = micropython().command

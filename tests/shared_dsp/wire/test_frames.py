@@ -2,6 +2,7 @@ import random
 import struct
 import zlib
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -74,6 +75,7 @@ def mangled(chance, frame):
     return bytes(data)
 
 
+@pytest.mark.slow
 def test_micropython_reads_a_fuzzed_stream_as_the_host_does():
     chance = random.Random(1)
     sent = [

@@ -38,6 +38,7 @@ def batches(records):
         yield bytes(batch.take())
 
 
+@pytest.mark.slow
 @given(record_lists())
 def test_records_come_back_exactly_and_in_order(records):
     packed = list(batches(records))
