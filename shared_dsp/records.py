@@ -14,6 +14,7 @@ SOURCE_NAMES = ("ecg", "mic", "intervals", "ppg")
 PREMATURE = 1
 AFTER_GAP = 2  # the time since the beat before is not an RR interval
 ARTEFACT = 4  # the interval that ends here comes of a missed, extra or misplaced beat
+FINELY_TIMED = 8  # of the microphone's beats, one that is placed to within a few milliseconds
 
 # The state of each channel over the whole second that ends at `time_us`. It also marks progress:
 # every Beat and Angle before `time_us` has been given, so a second without beats had none.

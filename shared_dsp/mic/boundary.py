@@ -10,7 +10,9 @@ MIN_BF_HZ, MAX_BF_HZ = 5, 30
 STEADY_SPREAD = 0.15
 
 
-def boundary_hz(rate_bpm: float, curve: tuple = DEFAULT_BF_CURVE) -> tuple[float, bool]:
+def boundary_hz(
+    rate_bpm: float, curve: "tuple[float, ...]" = DEFAULT_BF_CURVE
+) -> tuple[float, bool]:
     """BF at a heart rate, and whether the rate or BF had to be clamped."""
     rate = min(MAX_RATE_BPM, max(MIN_RATE_BPM, rate_bpm))
     on_curve = (curve[0] * rate + curve[1]) * rate + curve[2]
@@ -18,13 +20,13 @@ def boundary_hz(rate_bpm: float, curve: tuple = DEFAULT_BF_CURVE) -> tuple[float
     return bf, rate != rate_bpm or bf != on_curve
 
 
-def is_usable_curve(curve: tuple) -> bool:
+def is_usable_curve(curve: "tuple[float, ...]") -> bool:
     """Whether three numbers give a BF that needs no clamp at any rate of the range."""
     rates = range(MIN_RATE_BPM, MAX_RATE_BPM + 1)
     return len(curve) == 3 and not any(boundary_hz(rate, curve)[1] for rate in rates)
 
 
-def is_steady(intervals: list) -> bool:
+def is_steady(intervals: "list[int]") -> bool:
     """Whether no interval lies more than 15 % from their mean."""
     mean = sum(intervals) / len(intervals)
     return max(max(intervals) - mean, mean - min(intervals)) <= STEADY_SPREAD * mean

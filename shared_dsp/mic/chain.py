@@ -27,6 +27,7 @@ _MOST_WORTH = const(66)  # a knock is worth little more
 _BEAT_COST = const(26)  # so a match of half the usual height breaks even
 _LEAST_WORTH = const(18)  # no rhythm would make a beat of less
 _LEAST_USUAL_HEIGHT = const(25)  # noise reaches this
+_MOST_USUAL_HEIGHT = const(62)  # a slow heart stands higher, but would be lost if it quickened
 _MOST_INTERVAL_COST = const(20)
 _INTERVAL_COST = const(5)  # times that, for being off by a whole period
 _FIRST_INTERVAL_COST = const(8)
@@ -48,7 +49,7 @@ class Chain:
     """`matches` are those of the last seconds. Links before `settled` are let go."""
 
     def __init__(self, rate_hz: float, height: int) -> None:
-        self.height = height  # of a usual beat's match
+        self.height = min(height, _MOST_USUAL_HEIGHT)  # of a usual beat's match
         self.matches: list[Match] = []
         self.settled = 0
         self._shortest, self._longest = int(_SHORTEST_S * rate_hz), int(LONGEST_S * rate_hz)
@@ -88,7 +89,8 @@ class Chain:
 
     def learn(self, link: Link) -> None:
         """Take a beat as usual, in its height and in how well it kept time."""
-        self.height += round((link.match.height - self.height) / _HEIGHT_BEATS)
+        height = min(link.match.height, _MOST_USUAL_HEIGHT)
+        self.height += round((height - self.height) / _HEIGHT_BEATS)
         self._off_percent += (link.unsteady - self._off_percent) / _UNSTEADY_BEATS
         unsteady = max(0, self._off_percent - _STEADY_PERCENT) / _HALVING_PERCENT
         self._most_cost = round(_MOST_INTERVAL_COST / (1 + unsteady))

@@ -14,8 +14,8 @@ from .tape import Tape
 from .whitener import Whitener
 
 if TYPE_CHECKING:
-    from .chain import Link
     from .records import Apex, Sound
+    from .shape import Match
 
 _R_TO_FIRST_WAVE_US = const(48_000)  # the first heart sound's median over CinC 2016 set a
 _LESSON_LAG_US = const(3_000_000)  # the ECG's beats are taken this late, by when they have come
@@ -29,8 +29,8 @@ _BEATS_PER_BREATH = const(2)  # what is any faster may be the heart itself
 class Microphone:
     """Appends to `beats`, to `seconds` as (end_us, state), and `Seat` and `Breath` to `reports`.
 
-    Beats come within 3 s, but for those of the first 8 s, from which the shape is learned. With a
-    teacher they all do, and nothing is done until `teach` has been called.
+    Beats come within 3 s, but for those of an opening of 5 to 14 s, from which the shape is
+    learned. With a teacher there is no opening, and nothing is done until `teach` has been called.
     """
 
     def __init__(
@@ -167,18 +167,18 @@ class Microphone:
             seat.miss(breathing)
         self._close(self._r_us(follower.settled, 0), seat.state, seat.presence)
 
-    def _give(self, found: "list[tuple[Link, bool]]", before: int) -> bool:
+    def _give(self, found: "list[tuple[Match, int]]", before: int) -> bool:
         """Give the beats that start in this stretch before a position, and say if there are any."""
         seat, count = self._seat, len(self.beats)
-        for link, follows in found:
-            at, offset, height = link.match
+        for (at, offset, height), flags in found:
             time_us = self._r_us(at, offset)
             if self._first <= at < before and time_us >= self._end_us - US_PER_S:
                 self._close(time_us, seat.state, seat.presence)
-                follows = follows and seat.state == GOOD
+                if seat.state != GOOD:
+                    flags |= AFTER_GAP
                 quality = min(100, int(_QUALITY_PER_HEIGHT * height))
-                self.beats.append(Beat(time_us, FROM_MIC, 0 if follows else AFTER_GAP, quality))
-                if follows:
+                self.beats.append(Beat(time_us, FROM_MIC, flags, quality))
+                if not flags & AFTER_GAP:
                     self._interval_us = time_us - self._last_us
                 self._last_us = time_us
                 seat.state, seat.presence = GOOD, OCCUPIED

@@ -25,11 +25,13 @@ _CAS_S = const((0.05, 0.58))
 _MAX_PERIOD_S = const(1.3)  # a longer cycle is cut short
 _FAST_MS = const(500)  # of a faster heart about one beat a second is described, to spare the board
 _FAST_GAP_US = const(800_000)
+_SOUND_BEATS = const(8)  # over which the clarity is a running mean of the sounds' quality
+_LEAST_CLARITY = const(20)  # the loudest moments of noise, or of a recoil, reach about 12
 _CYCLE_US = const(1_100_000)  # the tape must reach this far past R
 
 
 class Describer:
-    def __init__(self, tape: Tape, curve: tuple) -> None:
+    def __init__(self, tape: Tape, curve: "tuple[float, ...]") -> None:
         self._tape, self._curve = tape, curve
         self._edge_hz = 0
         self._follow(_REST_BPM)
@@ -37,15 +39,17 @@ class Describer:
         margin, period = len(self._cab_taps) // 2, _MAX_PERIOD_S * tape.rate_hz / 2
         self._before = margin + round(mic.SHAPE_LEAD * period)
         self._sum = np.zeros(2 * margin + round(period) + 2, dtype=FLOAT)
-        self._waiting: list = []
-        self._intervals_ms: list = []
-        self._last_us = self._described_us = self._end_us = self._count = 0
+        self._waiting: list[Beat] = []
+        self._intervals_ms: list[int] = []
+        self._last_us = self._described_us = self._end_us = self._count = self._heard = 0
         self.lost_us = -1  # beats up to this came too late for a board's tape, so none is described
-        self._likeness = 0.0
+        self._likeness = self._clarity = 0.0
         self._slopes = self._sum
 
-    def push(self, beats: list, settled_us: int, final: bool) -> list:
-        records: list = []
+    def push(
+        self, beats: "list[Beat]", settled_us: int, final: bool
+    ) -> "list[mic.Sound | mic.Apex]":
+        records: list[mic.Sound | mic.Apex] = []
         waiting = self._waiting
         waiting += beats
         whole_us = self._tape.heard_us() - _CYCLE_US if waiting else 0
@@ -64,7 +68,7 @@ class Describer:
             self._cab_taps = lowpass(rate_hz / 2, self._edge_hz, _SPAN_S)
             self._cas_taps = bandpass(rate_hz, self._edge_hz, _TOP_HZ, _SPAN_S)
 
-    def _add(self, beat: Beat, records: list) -> None:
+    def _add(self, beat: Beat, records: "list[mic.Sound | mic.Apex]") -> None:
         interval_ms = 0 if beat.flags & AFTER_GAP else (beat.time_us - self._last_us) // 1000
         self._last_us = beat.time_us
         if interval_ms:
@@ -83,7 +87,11 @@ class Describer:
         first_ms, systole_ms, first, second, quality = heart_sounds(
             cas, rate_hz, r_at + late, interval_ms
         )
-        if beat.source != FROM_ECG:
+        self._heard = min(self._heard + 1, _SOUND_BEATS)
+        self._clarity += (quality - self._clarity) / self._heard
+        if self._clarity < _LEAST_CLARITY:
+            first_ms = systole_ms = first = second = mic.NOT_FOUND
+        elif beat.source != FROM_ECG:
             first_ms = mic.NOT_FOUND  # the beat was placed by its first sound
         cycle = cycle[::2]
         cab, r_at = _band(cycle, before, self._cab_taps, rate_hz / 2, _CAB_S)
@@ -100,7 +108,7 @@ class Describer:
             self._sum += cycle
             self._count += 1
 
-    def _close(self, time_us: int, records: list) -> None:
+    def _close(self, time_us: int, records: "list[mic.Sound | mic.Apex]") -> None:
         """End the open 10 s if `time_us` lies past them."""
         if time_us < self._end_us:
             return
@@ -129,7 +137,7 @@ class Describer:
         self._count, self._likeness = 0, 0.0
         self._end_us = (time_us // _BLOCK_US + 1) * _BLOCK_US
 
-    def _mean_beat(self, period_s: float) -> tuple:
+    def _mean_beat(self, period_s: float) -> "tuple[float, bytes]":
         """The largest swing of the summed cycles' CAB, and its shape."""
         rate_hz, lead_s = self._tape.rate_hz / 2, mic.SHAPE_LEAD * period_s
         span_s = lead_s, period_s - lead_s + 1 / rate_hz
@@ -146,7 +154,9 @@ class Describer:
         return reach, bytes(map(round, memoryview(shape)[:-1]))
 
 
-def _band(cycle: np.ndarray, r_at: int, taps: np.ndarray, rate_hz: float, span_s: tuple) -> tuple:
+def _band(
+    cycle: np.ndarray, r_at: int, taps: np.ndarray, rate_hz: float, span_s: "tuple[float, float]"
+) -> "tuple[np.ndarray, int]":
     """A cycle filtered over a span about R, and where in that R lies."""
     lead, margin = round(span_s[0] * rate_hz), len(taps) // 2
     near = cycle[r_at - lead - margin : r_at + round(span_s[1] * rate_hz) + margin]

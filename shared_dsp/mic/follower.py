@@ -1,11 +1,12 @@
 """Follows one heart: keeps its shape up to date, weighs the evidence for it, gives its beats."""
 
 from ..arrays import const
+from ..records import AFTER_GAP, FINELY_TIMED
 from .chain import LONGEST_S, Link
 from .search import LEAST_BEATS, Trial, from_beats, from_seed
 from .seat import HUSHED, JOLTED, USUAL, SeatState
-from .shape import FRAMES
-from .support import LEAST_SUPPORT, MOST_SUPPORT, support
+from .shape import FRAMES, Match
+from .support import LEAST_SUPPORT, MOST_SUPPORT, Judgement, judge
 from .whitener import WINDOW_STEPS, Whitener
 
 _ENOUGH_EVIDENCE = const(50)  # summed support, at which a heart is heard until none is left
@@ -27,7 +28,7 @@ _HUSHED_SUPPORT = const(17)  # what a beat needs in a signal far quieter than th
 _JOLTED_SUPPORT = const(6)  # and in one far louder
 
 _FIRST_SEARCH_STEP = const(5)
-_OPENING_STEPS = const(16)  # the longest that the first beats are held back while in doubt
+_OPENING_STEPS = const(14)  # the longest that the first beats are held back while in doubt
 _EAGER_STEPS = const(20)  # after a heart is lost, in which trials come more often
 _EAGER_SEARCH_STEPS = const(2)  # from one trial to the next
 _SEARCH_STEPS = const(5)
@@ -40,14 +41,15 @@ _SURE_TUNING_STEPS = const(12)
 _BUSY_S = const(0.55)  # of sure beats closer than this only every other is weighed, to save time
 
 _LEAST_HEIGHT_PERCENT = const(45)  # of the usual one: a lower match only bridges a hole
+_HOLE_PERCENT = const(160)  # of the period: so long an interval may hide a beat
 _SAME_BEAT_S = const(0.25)
 
 
 class Follower:
     """Every beat that starts before position `settled` has been given.
 
-    Without a teacher, nothing is settled during the first window until the shape is sure, so that
-    the beats which it is learned from are given too.
+    Without a teacher, nothing is settled in the opening seconds until a heart is heard, so that
+    the beats which its shape is learned from are given too.
     """
 
     def __init__(self, signal: Whitener, seat: SeatState, has_teacher: bool) -> None:
@@ -56,13 +58,11 @@ class Follower:
         self.trial: Trial | None = None
         self._lessons: list[int] = []  # where the ECG's beats start, within the window
         self._linked: list[int] = []  # and the last settled links, until the ECG has judged them
-        self._supports: dict[int, int] = {}  # of the unsettled links, by their starts
-        self._taught = self._heard = False
+        self._judgements: dict[int, Judgement] = {}  # of the unsettled links, by their starts
+        self._taught = self._heard = self._fine = False
         self._merit = self._evidence = 0.0
         self._weighed = self._given = -signal.step  # the starts of the last such beats
-        self._given_count = self._agreed = self._unheard_steps = self._calm_steps = self._turn = (
-            self._bonus
-        ) = 0
+        self._given_count = self._agreed = self._unheard_steps = self._calm_steps = self._turn = 0
 
     @property
     def proven(self) -> bool:
@@ -78,8 +78,8 @@ class Follower:
         """Whether the heart is so plain that work can be saved."""
         return self._evidence > _MOST_EVIDENCE - MOST_SUPPORT
 
-    def step(self, lessons: "list[int]", breathing: bool, final: bool) -> "list[tuple[Link, bool]]":
-        """The beats that the signal's new step settles, and whether each follows the last."""
+    def step(self, lessons: "list[int]", breathing: bool, final: bool) -> "list[tuple[Match, int]]":
+        """The beats that the signal's new step settles, as matches with a `Beat`'s flags."""
         signal = self._signal
         now = signal.end - FRAMES * signal.hop
         edge = now if final else now - signal.step  # later beats may still speak for or against
@@ -96,20 +96,21 @@ class Follower:
             return []
         beats = []
         if self.trial:
-            self._bonus = _PROVEN_BONUS * self.proven + _BODY_BONUS * breathing
             kept = [link for link in links if self._is_credible(link)]
             if self._taught:
                 self._linked += [k.match.at for k in kept if self.settled <= k.match.at < edge]
                 del self._linked[:-_PROVEN_BEATS]
-            self._weigh(self.trial, kept, edge)
+            self._weigh(
+                self.trial, kept, edge, _PROVEN_BONUS * self.proven + _BODY_BONUS * breathing
+            )
             beats = self._give(self.trial, kept, edge) if self._heard else []
+        self._judgements = {at: one for at, one in self._judgements.items() if at >= edge}
         self._unheard_steps = 0 if self._heard else self._unheard_steps + 1
         if self._seat.level(now, signal.end) == JOLTED:
             self._calm_steps = 0
         else:
             self._calm_steps += 1
-        undecided = self._evidence > 0 and not self._heard
-        if not (opening and undecided and signal.end < _OPENING_STEPS * signal.step):
+        if self._heard or not opening or signal.end >= _OPENING_STEPS * signal.step:
             self.settled = max(self.settled, edge)
         return beats
 
@@ -148,7 +149,7 @@ class Follower:
             return True
         if self._heard or steps < _FIRST_SEARCH_STEP:
             return False
-        if steps <= WINDOW_STEPS:
+        if steps <= WINDOW_STEPS or not self.settled:
             return True
         waited = max(
             min(self._unheard_steps, self._calm_steps), self._unheard_steps - _LONGEST_JOLT_STEPS
@@ -181,7 +182,7 @@ class Follower:
         # Of many trials one will look good by chance, so a later one must still prove itself.
         self._evidence = max(0, min(credit, _ENOUGH_EVIDENCE if self.settled else _MOST_EVIDENCE))
         self._weighed, self._given_count = links[-1].match.at, 0
-        self._supports.clear()
+        self._judgements.clear()
         self._linked, self._agreed = [k.match.at for k in links if k.match.at < self.settled], 0
         if taught:
             for start in self._lessons:
@@ -194,17 +195,17 @@ class Follower:
         if level == USUAL or at < self.settled:
             return True
         least = _HUSHED_SUPPORT if level == HUSHED else _JOLTED_SUPPORT
-        return self._support(link) - self._bonus >= least
+        return self._judge(link).support >= least
 
-    def _support(self, link: Link) -> int:
+    def _judge(self, link: Link) -> Judgement:
         assert self.trial
         at = link.match.at
-        if at not in self._supports:
+        if at not in self._judgements:
             shape, chain = self.trial.shape, self.trial.chain
-            self._supports[at] = support(link, shape, chain, self._signal.rate_hz)
-        return self._supports[at] + self._bonus
+            self._judgements[at] = judge(link, shape, chain, self._signal.rate_hz)
+        return self._judgements[at]
 
-    def _weigh(self, trial: Trial, links: "list[Link]", edge: int) -> None:
+    def _weigh(self, trial: Trial, links: "list[Link]", edge: int, bonus: int) -> None:
         """Add the settled links to the evidence and the shape, and say whether it is a heart."""
         rate_hz, shape = self._signal.rate_hz, trial.shape
         sure = self._sure
@@ -215,11 +216,11 @@ class Follower:
             if at < self._weighed + apart:
                 continue
             if at >= edge:
-                ahead += 0 if sure else self._support(link)
+                ahead += 0 if sure else self._judge(link).support + bonus
                 continue
-            self._weighed, worth = at, self._support(link)
-            self._credit(worth)
-            self._merit += (worth - self._bonus - self._merit) / _MERIT_BEATS
+            self._weighed, support = at, self._judge(link).support
+            self._credit(support + bonus)
+            self._merit += (support - self._merit) / _MERIT_BEATS
             if self._heard or not self.proven:
                 trial.chain.learn(link)
                 if not (self._taught and self._lessons):
@@ -230,12 +231,11 @@ class Follower:
         every = _SURE_TUNING_STEPS if sure and shape.count > 2 * _YOUNG_BEATS else _TUNING_STEPS
         if shape.count < _YOUNG_BEATS or self._signal.end // self._signal.step % every == 0:
             shape.tune()
-        self._supports = {at: worth for at, worth in self._supports.items() if at >= edge}
         total = self._evidence + ahead
         enough = _ENOUGH_EVIDENCE if self.proven or not self.settled else _LATE_EVIDENCE
         self._heard = total >= enough or (self._heard and min(total, self._evidence) > 0)
 
-    def _give(self, trial: Trial, links: "list[Link]", edge: int) -> "list[tuple[Link, bool]]":
+    def _give(self, trial: Trial, links: "list[Link]", edge: int) -> "list[tuple[Match, int]]":
         beats = []
         apart = int(_SAME_BEAT_S * self._signal.rate_hz)
         for link in links:
@@ -244,10 +244,13 @@ class Follower:
                 max(self.settled, self._given + apart) <= at < edge
                 and 100 * height >= _LEAST_HEIGHT_PERCENT * trial.chain.height
             ):
-                # An interval of 1.6 periods or more may hide a beat.
-                whole = 5 * link.interval < 8 * (link.expected or link.interval)
+                whole = 100 * link.interval < _HOLE_PERCENT * (link.expected or link.interval)
                 linked = self._given_count > 0 and at - link.interval == self._given
-                beats.append((link, linked and whole))
+                # A fast heart's beat that was not weighed is taken to be like the one before.
+                if at in self._judgements or not self.settled:
+                    self._fine = self._judge(link).fine
+                flags = (0 if linked and whole else AFTER_GAP) | (FINELY_TIMED if self._fine else 0)
+                beats.append((link.match, flags))
                 self._given = at
                 self._given_count += 1
         return beats

@@ -1,8 +1,12 @@
 """One series of beats from two channels: the ECG while it is good, else the microphone."""
 
+from collections import namedtuple
+
 from ..arrays import const
 from ..clock import US_PER_S
 from ..records import ABSENT, AFTER_GAP, GOOD, NOISY, OFF, Beat, Contact
+
+_Second = namedtuple("_Second", ("end_us", "state", "trusted"))
 
 _SAME_BEAT_US = const(250_000)  # two channels' beats this close are one
 _TWIN_US = const(100_000)  # and this close, they confirm each other
@@ -22,23 +26,28 @@ class Handover:
 
     def __init__(self, has_ecg: bool) -> None:
         self._has_ecg = has_ecg
-        self._ecg: list = []
-        self._mic: list = []
-        self._ecg_seconds: list = []  # (end_us, state, trusted) of those that have no Contact yet
+        self._ecg: list[Beat] = []
+        self._mic: list[Beat] = []
+        self._ecg_seconds: list[_Second] = []  # those that have no Contact yet
         self._mic_states = [OFF]  # from the second before the first of those
         self._done = 0  # how many of the ECG's seconds have given their beats
         self._sure_us = 0  # after a good second, the end of the next
         self._doubt_s = self._seen_us = 0
-        self._unjudged: list = []  # the ECG's beats whose second has not come
+        self._unjudged: list[Beat] = []  # the ECG's beats whose second has not come
         self._last: Beat | None = None
         self._dropped = [False, False]  # by source: a beat was left out since its last one
 
     def merge(
-        self, ecg_beats: list, ecg_seconds: list, mic_beats: list, mic_seconds: list, final: bool
-    ) -> tuple[list, list]:
+        self,
+        ecg_beats: "list[Beat]",
+        ecg_seconds: "list[tuple[int, int]]",
+        mic_beats: "list[Beat]",
+        mic_seconds: "list[tuple[int, int]]",
+        final: bool,
+    ) -> "tuple[list[Beat], list[Contact]]":
         """The beats and the `Contact` records that are now settled. Both channels end together."""
         seconds, states = self._ecg_seconds, self._mic_states
-        beats: list = []
+        beats: list[Beat] = []
         contacts = []
         for end_us, state in mic_seconds:
             if self._has_ecg:
@@ -51,7 +60,7 @@ class Handover:
         self._unjudged += ecg_beats
         self._mic += mic_beats
         for end_us, state in ecg_seconds:
-            seconds.append((end_us, state, self._trust(end_us, state)))
+            seconds.append(_Second(end_us, state, self._trust(end_us, state)))
         while final and len(states) <= len(seconds):
             states.append(OFF)
         while self._decide(beats):
@@ -77,7 +86,7 @@ class Handover:
         quiet = self._seen_us and end_us - self._seen_us > _QUIET_US
         return state == GOOD and not self._doubt_s and not quiet
 
-    def _decide(self, beats: list) -> bool:
+    def _decide(self, beats: "list[Beat]") -> bool:
         """Give what can be given of the first open second, and say if that was all of it."""
         ecg, mic, done = self._ecg, self._mic, self._done
         # After a good second, clear ECG beats need not wait for the verdict on their own.
@@ -108,11 +117,11 @@ class Handover:
         self._drop(ecg, end_us - _TWIN_US)
         return True
 
-    def _drop(self, queue: list, before_us: int) -> None:
+    def _drop(self, queue: "list[Beat]", before_us: int) -> None:
         while queue and queue[0].time_us < before_us:
             self._dropped[queue.pop(0).source] = True
 
-    def _give(self, beat: Beat, beats: list) -> None:
+    def _give(self, beat: Beat, beats: "list[Beat]") -> None:
         last, source = self._last, beat.source
         switched = last and last.source != source
         if last and beat.time_us - last.time_us < (_SAME_BEAT_US if switched else 1):

@@ -5,7 +5,7 @@ from collections import namedtuple
 from ..arrays import const, np
 from .chain import Chain, Link
 from .shape import FRAMES, LEAD_FRAMES, Shape
-from .support import LEAST_SUPPORT, support
+from .support import LEAST_SUPPORT, judge
 from .whitener import WINDOW_STEPS, Whitener
 
 # A shape, the frames from its start to a beat's first wave, the chain that it finds in the window,
@@ -13,8 +13,11 @@ from .whitener import WINDOW_STEPS, Whitener
 Trial = namedtuple("Trial", ("shape", "lead", "chain", "links", "merit"))
 
 LEAST_BEATS = const(3)
-# Guesses at a shape's weights, tried in turn: the recoil, the heart sounds, the chest's vibration.
-_GUESSES = const(((0, 0, 1, 1, 1, 0), (0.3, 0.5, 0.5, 0, 0, 1), (0, 1, 1, 1, 0, 0)))
+# Guesses at a shape's weights, tried in turn: the recoil, the heart sounds, the chest's vibration,
+# and the heart sounds over a rumble.
+_GUESSES = const(
+    ((0, 0, 1, 1, 1, 0), (0.3, 0.5, 0.5, 0, 0, 1), (0, 1, 1, 1, 0, 0), (0.3, 0.3, 0, 0, 0, 1))
+)
 _SEED_FRAMES = const(60)  # a seed is the strongest moment of this many, which hold a beat
 _SEED_BAND = const(2)  # whose strongest moment that is, unless the guess is of sounds
 _LONGEST_CYCLE_FRAMES = const(50)  # of a longer cycle, only this much is searched for its start
@@ -57,7 +60,7 @@ def from_beats(signal: Whitener, starts: "list[int]", lead: int = LEAD_FRAMES) -
     chain, links = _scan(signal, shape)
     if len(links) < LEAST_BEATS:
         return None
-    mean = sum(support(link, shape, chain, signal.rate_hz) for link in links) / len(links)
+    mean = sum(judge(link, shape, chain, signal.rate_hz).support for link in links) / len(links)
     # A chain that covers only part of the window is worth that part.
     covered = (links[-1].match.at - links[0].match.at) * (len(links) + 1) / (len(links) - 1)
     window = min(signal.end - FRAMES * signal.hop, (WINDOW_STEPS - 1) * signal.step)

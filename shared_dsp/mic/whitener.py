@@ -6,8 +6,11 @@ unit drops out. Positions count samples; a frame is about 20 ms and a step 50 fr
 
 import math
 
-from ..arrays import FLOAT, STORING_ROUNDS, const, np
+from ..arrays import FLOAT, STORING_ROUNDS, TYPE_CHECKING, const, np
 from ..filters import bandpass, swing
+
+if TYPE_CHECKING:
+    from typing import Any
 
 STEP_FRAMES = const(50)
 WINDOW_STEPS = const(8)  # kept for learning: at least four beats of a slow heart
@@ -15,7 +18,7 @@ WINDOW_STEPS = const(8)  # kept for learning: at least four beats of a slow hear
 _BANDS = const(((42, 78, 0.06), (22, 42, 0.1), (13, 22, 0.18), (7, 13, 0.32), (2.5, 7, 0.36)))
 SOUND_BANDS = const(2)
 _POWER = const(100)  # what the power is kept as: a byte then holds even a lone click
-_RELEASE = const(0.5)  # the share of a band's fall in power that half a second leaves unfollowed
+_RELEASE = const(0.35)  # the share of a band's fall in power that half a second leaves unfollowed
 _DEEPEST_FALL = const(15)  # but after a jolt it is never left more than this factor too high
 _FLOOR_PARTS = const(10)  # of a step, the quietest of which lies between two beats
 TINY = const(1e-30)
@@ -39,8 +42,9 @@ class Whitener:
         self.powers = [0.0] * len(_BANDS)
         self.floor = 0.0
         self._levels = self.powers[:]
-        self._gains = np.zeros(2, dtype=FLOAT)
-        self._gain_column = self._gains.reshape((2, 1))
+        gains = np.zeros(2, dtype=FLOAT)
+        self._gain_values: Any = memoryview(gains)
+        self._gain_column = gains.reshape((2, 1))
 
     def push(self, samples: np.ndarray) -> None:
         """A step's samples, with `margin` more on each side."""
@@ -66,7 +70,7 @@ class Whitener:
 
     def _band(self, slope: np.ndarray, band: int) -> np.ndarray:
         """The step's two halves in one band, each brought to the band's share of the power."""
-        step, taps, gains = self.step, self.taps[band], memoryview(self._gains)
+        step, taps, gains = self.step, self.taps[band], self._gain_values
         overlap = len(taps) - 1
         start = self.margin - 1 - overlap // 2
         wave = np.convolve(slope[start : start + step + overlap], taps)[overlap : overlap + step]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cache
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ import sleepecg
 import wfdb
 from scipy.signal import butter, fftconvolve, firwin, sosfilt
 
-from seatbeat.analysis.fluctuation import fluctuation_exponent
 from seatbeat.analysis.span import History
 from seatbeat.analysis.window import measure
 from seatbeat.apex.examine import examine
@@ -23,9 +22,9 @@ from shared_dsp.mic.channel import Microphone
 from shared_dsp.mic.records import NOT_FOUND, Sound
 from shared_dsp.records import AFTER_GAP, Beat
 from tests.accuracy.alerts import ended
-from tests.accuracy.beats import headers, times_s
+from tests.accuracy.beats import times_s
 from tests.accuracy.microphone_examples import FOLDS, bodies, in_fold, on_the_road, roads
-from tests.accuracy.scoring import Score, match, pooled, read_labels, score
+from tests.accuracy.scoring import Score, match, pooled, score
 
 EARLY_S, LATE_S, WARM_UP_S = 0.1, 0.25, 3.0
 TOLERANCE_S = 0.1  # about one constant delay, in the records of vibration
@@ -211,31 +210,23 @@ def interval_errors_ms():
     return 1000 * np.concatenate([np.diff(error)[~gap[1:]] for _, error, gap in timings()])
 
 
-def figures(beats_s, after_gap):
-    """The first window's figures, the exponent and the alerts, with nothing withheld."""
-    beats = BeatList(np.round(beats_s * 1e6).astype(np.int64), after_gap)
-    batches = list(extract(Recording("", beats_s[-1], beat_list=beats)))
-    span = History.of(batches).span(0, min(360, beats_s[-1]))
-    normal = span.beats.normal
-    exponent = fluctuation_exponent(span.beats.time_s[normal], span.beats.rr_s[normal])
-    alerts = [event.kind for event in ended(batches)]
-    return vars(measure(span)) | {"exponent": exponent, "alerts": alerts}
-
-
-def short_pairs():
-    """Figures by ECG and by microphone, for the same beats of the same half minute."""
-    return [(figures(r_s, gap), figures(r_s + error, gap)) for r_s, error, gap in timings()]
-
-
-def long_pairs():
-    """Figures of real 6-minute rhythms, without and with one person's timing errors drawn in."""
-    rng, pairs = np.random.default_rng(0), []
-    for number, header in enumerate(headers("cinc2014")):
-        beats_s = read_labels(header).beats_s + 1
-        errors_s = rng.choice(timings()[number % len(timings())][1], len(beats_s))
-        no_gaps = np.zeros(len(beats_s), bool)
-        pairs.append((figures(beats_s, no_gaps), figures(beats_s + errors_s, no_gaps)))
+def window_pairs(records):
+    """For each record, its first window by the reference beats and by the vibration alone."""
+    pairs = []
+    for body in records:
+        end_s = min(360, int(body.duration_s))
+        times_us = np.round(body.beats_s * 1e6).astype(np.int64)
+        listed = Recording("", end_s, beat_list=BeatList(times_us, np.zeros(len(times_us), bool)))
+        sources = listed, recording(body.rate_hz, mic=body.samples)
+        pairs.append([measure(History.of(extract(one)).span(0, end_s)) for one in sources])
     return pairs
+
+
+def hrv_errors(pairs, name):
+    """The reference's figures and the errors, where both sides give one and call it regular."""
+    values = [[getattr(w, name) for w in pair] for pair in pairs if pair[0].rhythm == "regular"]
+    reference, found = np.array([v for v in values if None not in v]).reshape(-1, 2).T
+    return reference, found - reference
 
 
 def landmarks_ms(step=1):
@@ -305,7 +296,7 @@ def print_table(fold):
         print(
             f"  {name}: {sum(map(len, beats))} beats in {duration_s / 60:.0f} min,",
             f"{sum(map(covered_s, beats)) / duration_s:.1%} covered,",
-            f"none in {beats.count([])} of {len(beats)}, alerts {sum(alerts, [])}",
+            f"none in {beats.count([])} of {len(beats)}, alerts {list(chain(*alerts))}",
         )
 
 
@@ -333,33 +324,28 @@ def print_beats():
         print(f"beats in an hour of {kind}: {false_beats(kind, 3600)}")
 
 
+def print_windows(fold):
+    pairs = window_pairs([*bodies("bcg", fold), *bodies("scg", fold), *bodies("valves", fold)])
+    print("  rhythm:", dict(Counter((ecg.rhythm, mic.rhythm) for ecg, mic in pairs)))
+    for name in ("sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2"):
+        reference, errors = hrv_errors(pairs, name)
+        print(
+            f"  {name}: n {len(errors)}, median {np.median(reference):.0f},",
+            f"median and largest error {np.percentile(np.abs(errors), (50, 100)).round(1)}",
+        )
+
+
 def print_timing():
-    errors = interval_errors_ms()
-    print(f"RR error of {len(errors)} intervals: mean {errors.mean():.1f}, SD {errors.std():.1f}")
-    print("  50% and 95% within", np.percentile(np.abs(errors), (50, 95)).round(1))
+    errors = np.abs(interval_errors_ms())
+    print(f"cinc2016: RR error {errors.mean():.1f}, 50% and 95% within", end=" ")
+    print(np.percentile(errors, (50, 95)).round(1))
     print("R to S1, S1 to S2: median, then SD\n", np.median(landmarks_ms(), axis=0).round())
-    short, long = short_pairs(), long_pairs()
-    for pairs, names in (
-        (short, ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "attractor_mean", "attractor_sd")),
-        (long, ("sdnn_ms", "lf_ms2", "hf_ms2", "exponent", "gt_ltm", "gt_stm")),
-    ):
-        for name in names:
-            values = np.array([[side[name] for side in pair] for pair in pairs], float)
-            ecg, mic = values[~np.isnan(values).any(axis=1)].T
-            middle, high = np.percentile(np.abs(mic - ecg), (50, 90))
-            print(
-                f"{name}: n {len(ecg)}, median {np.median(ecg):.2f} -> {np.median(mic):.2f}, "
-                f"error {middle:.2f}, 90% {high:.2f}, r {np.corrcoef(ecg, mic)[0, 1]:.2f}"
-            )
-    for side, label in enumerate(("without", "with")):
-        kinds = Counter(kind for pair in long for kind in set(pair[side]["alerts"]))
-        premature = sum(pair[side]["premature_beats"] for pair in long)
-        print(f"{len(long)} records {label} the errors: {dict(kinds)}, {premature} premature")
 
 
 if __name__ == "__main__":
     for fold in FOLDS:
         print_table(fold)
+        print_windows(fold)
     print_beats()
     print_timing()
     for noise in (0.03, 0.1, 0.2, 0.3):

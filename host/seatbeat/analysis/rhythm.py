@@ -10,6 +10,7 @@ from seatbeat.analysis.span import History, Span
 FEWEST_PREMATURE = 3  # in a part, for its rhythm to be named after them
 LEAST_JUDGED = 0.3  # of the parts
 LEAST_COVER = 0.4  # of a part, by true intervals
+LEAST_DOUBTFUL_CHANGE = 0.08  # between intervals, that mostly mistimed beats would not explain
 
 
 def rhythm(span: Span, parts: Parts) -> Rhythm:
@@ -34,7 +35,8 @@ def _rhythm_of_part(span: Span, start_s: float, end_s: float) -> Rhythm:
     if irregular is None:
         return "unknown"
     if irregular:
-        return "irregular"
+        slight = np.median(np.abs(np.diff(rr_s))) < LEAST_DOUBTFUL_CHANGE * np.median(rr_s)
+        return "unknown" if slight and beats.doubtful[inside].mean() > 0.5 else "irregular"
     premature = np.count_nonzero(beats.premature[inside])
     return "premature beats" if premature >= FEWEST_PREMATURE else "regular"
 

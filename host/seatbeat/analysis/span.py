@@ -19,6 +19,7 @@ from shared_dsp.ppg.records import Pulse
 from shared_dsp.records import (
     AFTER_GAP,
     ARTEFACT,
+    FINELY_TIMED,
     FROM_MIC,
     FROM_PPG,
     PREMATURE,
@@ -65,6 +66,10 @@ class Beats:
         # Timed by what the heartbeat causes, a vibration or a pulse, and so less exactly.
         self.indirect: Mask = _at_either_end((self.source == FROM_MIC) | (self.source == FROM_PPG))
         self.usable: Mask = self.normal & ~self.indirect  # good to a millisecond
+        # The microphone's beats are good to a few, unless they may be a wave early or late.
+        self.doubtful: Mask = _at_either_end(
+            (self.source == FROM_MIC) & (flags & FINELY_TIMED == 0)
+        )
 
     def __len__(self) -> int:
         return len(self.time_us)

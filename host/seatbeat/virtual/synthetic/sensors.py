@@ -20,7 +20,7 @@ ECG_HZ, MIC_HZ, PPG_HZ = 1000, 1000, 250
 PIECE_S = 10  # signals are made in these pieces, so a sample is the same however it is read
 ECG_NOISE_MV, ECG_WANDER_MV, ECG_MAINS_MV, ECG_MOTION_MV = 0.01, 0.08, 0.03, 1.5
 MIC_NOISE_V, MIC_BREATH_V, MIC_MOTION_V = 2e-4, 3e-3, 0.1
-MIC_RECOIL_V, MIC_ROAD_V = 4e-3, 2e-4
+MIC_RECOIL_V, MIC_ROAD_V, MIC_LEANING_V = 4e-3, 2e-4, 1.2e-2
 CONVERTER_NOISE_V = 5e-6  # all that is left of the microphone when the seat is empty
 PPG_NOISE, PPG_WANDER, PPG_MOTION = 0.003, 0.06, 1.5
 
@@ -107,6 +107,7 @@ class _Sensors:
         if self.in_cushion:
             wave = MIC_RECOIL_V * waves.recoil(self.truth, self.chance, time_s)
             wave += MIC_ROAD_V * waves.road(self.truth, self.chance, time_s)
+            wave += MIC_LEANING_V * breathing(self.chance, time_s)  # each breath presses on it
         else:
             wave = apex.microphone_volts(time_s, self.truth.beat_s, self.apex_type)
         wave += MIC_NOISE_V * hiss + self.noise * MIC_BREATH_V * self._wander("MIC", time_s)
