@@ -114,11 +114,11 @@ class _Finder:
         last_us = before_us[-1] if before_us else usual_us
         if last_us < _EARLY * usual_us < ahead_us[0]:
             return 0
-        return (
-            _extra(ahead_us, usual_us)
-            or _misplaced(ahead_us, last_us, step_us)
-            or _missed(ahead_us, last_us, usual_us, step_us)
-        )
+        spoilt = _extra(ahead_us, usual_us) or _misplaced(ahead_us, last_us, step_us)
+        # In bigeminy the short intervals pass for the usual ones, but each long one has its like.
+        if spoilt or (len(before_us) > 1 and ahead_us[0] < _PAST_THE_CREST * before_us[-2]):
+            return spoilt
+        return _missed(ahead_us, last_us, usual_us, step_us)
 
 
 def _extra(ahead_us: list[int], usual_us: int) -> int:

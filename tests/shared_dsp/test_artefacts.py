@@ -47,6 +47,7 @@ def flagged(intervals_ms, flag=ARTEFACT):
         ([1000, 600], [40, 41], []),  # a beat placed late
         ([520, 1080], [], [40]),  # the heart's own early beat, and its pause
         ([440, 1160], [], [40]),
+        ([500, 1100] * 8, [], [*range(40, 56, 2)]),  # bigeminy
         ([1150, 1050, 900], [], []),  # a long sinus interval
         ([5000], [], []),  # a pause, which the alerts must see
     ],
