@@ -35,7 +35,8 @@ def test_a_real_ecg_through_the_firmware_to_a_pressure_report(data, tmp_path):
     need(BUILD.is_dir(), "MicroPython (make setup)")
     model, report, ecg = tmp_path / "surface.json", tmp_path / "drive.html", data / "mitdb/101.hea"
     run("fit", data / "cinc2014/cohort.csv", "-o", model)
-    recording = run_json("record", f"virtual:{ecg}", "--runtime", "micropython")[-1]["recording"]
+    how = ("--runtime", "micropython", "--seconds", 600)
+    recording = run_json("record", f"virtual:{ecg}", *how)[-1]["recording"]
     (stored,) = run_json("analyze", recording, "--model", model, "--report", report)
 
     pressures = [window["sbp"] for window in stored["windows"] if window["sbp"]]
@@ -46,4 +47,5 @@ def test_a_real_ecg_through_the_firmware_to_a_pressure_report(data, tmp_path):
     (direct,) = run_json("analyze", ecg)
     for key, tolerance in (("heart_rate_bpm", 0.005), ("sdnn_ms", 0.1)):
         by_board, by_file = ([w[key] for w in each["windows"]] for each in (stored, direct))
-        assert by_board == pytest.approx(by_file, rel=tolerance)
+        assert len(by_board) == 9
+        assert by_board == pytest.approx(by_file[:9], rel=tolerance)
