@@ -54,13 +54,15 @@ def against_the_peers():
         print("no mitdb recordings, so no race with the peers", file=sys.stderr)
         return
     work = f"`analyze` of {len(records)} MIT-BIH records"
-    ours = best_seconds(*analyze(*records))
-    peers = {name: best_seconds(sys.executable, "-c", PEERS[name], *records) for name in PEERS}
-    yield Figure(work, ours, "s", "NeuroKit2, beats only", peers["NeuroKit2"], "1 or less")
-    yield Figure(work, ours, "s", "SleepECG, beats only", peers["SleepECG"])
     with on_one_core():
         alone = best_seconds(*analyze(*records))
-    yield Figure(f"{work}, on one core", alone, "s", "NeuroKit2, beats only", peers["NeuroKit2"])
+        neurokit, sleepecg = (
+            best_seconds(sys.executable, "-c", program, *records) for program in PEERS.values()
+        )
+    yield Figure(f"{work}, one core", alone, "s", "NeuroKit2, beats only", neurokit, "under 1")
+    yield Figure(f"{work}, one core", alone, "s", "SleepECG, beats only", sleepecg)
+    ours = best_seconds(*analyze(*records))
+    yield Figure(f"{work}, all cores", ours, "s", "NeuroKit2, beats only", neurokit)
 
 
 def figures():
