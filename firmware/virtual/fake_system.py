@@ -8,7 +8,7 @@ import time
 
 from shared_dsp.arrays import np
 
-from .world import TICKS_PERIOD, World
+from .world import LAST_TICK, World
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,8 +110,8 @@ class _Poll:
 
 
 def _ticks_diff(later: int, earlier: int) -> int:
-    difference = (later - earlier) & TICKS_PERIOD - 1
-    return difference - TICKS_PERIOD if difference >> 29 else difference
+    difference = (later - earlier) & LAST_TICK
+    return difference - LAST_TICK - 1 if difference >> 29 else difference
 
 
 def _mem_free() -> int:

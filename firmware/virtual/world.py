@@ -17,7 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-TICKS_PERIOD = 1 << 30
+LAST_TICK = 0x3FFFFFFF  # one more would be a long integer, with which every sum allocates
 WATCHDOG_CTRL, WATCHDOG_ENABLE = 0x400D8000, 1 << 30
 
 _WATCHDOG_SCRATCH = (0x400D800C, 0x400D8010, 0x400D8014, 0x400D8018)
@@ -129,7 +129,7 @@ class World:
         return sha256(b"out" + self._random).digest()[:count]
 
     def _step(self, us: int) -> None:
-        self.ticks_us = (self.ticks_us + us) & TICKS_PERIOD - 1
+        self.ticks_us = (self.ticks_us + us) & LAST_TICK
         self.us += us
         if self.us >= 1_000_000:
             self.seconds, self.us = self.seconds + 1, self.us - 1_000_000

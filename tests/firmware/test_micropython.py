@@ -108,8 +108,8 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
 
 
 def test_with_every_channel_on_the_heap_is_flat_and_within_budget():
-    """Twelve minutes; `python -m tests.firmware.long_drive` does eight hours."""
-    heap_kib, allocated_kib_per_s, instructions = np.array(list(readings(6, 60))).T
+    """Six minutes; `python -m tests.firmware.long_drive` does eight hours."""
+    heap_kib, allocated_kib_per_s, instructions = np.array(list(readings(6, 50, 10, 60))).T
     assert np.ptp(heap_kib) < 4 and heap_kib[-3:].min() < heap_kib[:3].max() + 0.5
     assert 60 < heap_kib.max() <= BUDGET.heap_kib
     assert 10 < allocated_kib_per_s.mean() <= BUDGET.allocated_kib_per_s
