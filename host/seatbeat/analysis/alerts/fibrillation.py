@@ -13,6 +13,7 @@ WINDOW, HOP = 40, 8  # intervals
 START_ODDS, END_ODDS = 1.0, -2.0
 MOST_EVIDENCE = 4.0  # from one window, so that no brief upset decides
 TO_CHANGE = 12.0
+LONG_HOP = 24  # after a window that is wholly for the present state: it cannot turn sooner
 START_AT, END_AT = 16, 8  # the interval of the first such window at which the change is dated
 FEWEST_INTERVALS, MOST_INTERVALS = 10, 60  # of the runs that the network has learned
 RUN_ODDS = -1.0  # a verdict on one run raises no alert, so it may lean towards fibrillation
@@ -39,7 +40,7 @@ class Fibrillation:
         self.alarm = Alarm("irregular_rhythm", changes)
         self._ends_s: deque[float] = deque(maxlen=WINDOW)
         self._lengths_s: deque[float] = deque(maxlen=WINDOW)
-        self._count = 0
+        self._count, self._due = 0, WINDOW
         self._against = 0.0
         self._turn_s = 0.0  # when the evidence began to run against the state
 
@@ -51,7 +52,7 @@ class Fibrillation:
         self._ends_s.append(end_s)
         self._lengths_s.append(length_s)
         self._count += 1
-        if self._count >= WINDOW and not self._count % HOP:
+        if self._count == self._due:
             self._judge(now_s)
 
     def interrupt(self, start_s: float, now_s: float) -> None:
@@ -60,7 +61,7 @@ class Fibrillation:
 
     def stop(self, end_s: float) -> None:
         self.alarm.end(end_s)
-        self._count, self._against = 0, 0.0
+        self._count, self._due, self._against = 0, WINDOW, 0.0
 
     def _judge(self, now_s: float) -> None:
         lengths_s, raised = list(self._lengths_s), self.alarm.event is not None
@@ -71,6 +72,7 @@ class Fibrillation:
         elif not self._against:
             self._turn_s = self._ends_s[END_AT if raised else START_AT]
         self._against = max(0.0, self._against + max(evidence, -MOST_EVIDENCE))
+        self._due += LONG_HOP if evidence < -MOST_EVIDENCE and not self._against else HOP
         if self._against < TO_CHANGE:
             return
         self._against = 0.0
