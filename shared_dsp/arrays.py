@@ -12,11 +12,13 @@ try:
     from ulab import numpy as np
 
     FLOAT = np.float
+    dot = np.dot
     STORING_ROUNDS = True  # a float put into an array of integers; NumPy truncates it
 except ImportError:
     import numpy as np
 
     FLOAT = np.float64
+    dot = np.ndarray.dot  # on short arrays, in half the time of `np.dot`
     STORING_ROUNDS = False
 
 
@@ -25,4 +27,4 @@ def const(value: "Any") -> "Any":
     return value
 
 
-__all__ = ["FLOAT", "STORING_ROUNDS", "const", "np"]
+__all__ = ["FLOAT", "STORING_ROUNDS", "const", "dot", "np"]

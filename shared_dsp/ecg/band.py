@@ -2,7 +2,7 @@
 
 import math
 
-from ..arrays import FLOAT, const, np
+from ..arrays import FLOAT, const, dot, np
 from ..filters import Fir, History, bandpass
 
 _LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
@@ -55,30 +55,53 @@ class Band:
         if filtered.end - start >= frame:
             self.frames += self._frames_of(filtered.view(start, filtered.end // frame * frame))
 
+    def mend(self, at: int, start: int, samples: np.ndarray) -> None:
+        """Put `samples` in the signal from `start` on, and judge `frames[at]` anew.
+
+        They must lie within that frame or the next, where all that they feed has been filtered.
+        """
+        old, frame = self.signal.view(start, start + len(samples)), self.frame
+        change = np.convolve(samples - old, self._fir.taps)
+        old[:] = samples
+        changed = self.filtered.view(start, start + len(change))
+        changed += change
+        first, end = start // frame, (start + len(change)) // frame + 1
+        mended = self._frames_of(self.filtered.view(first * frame, end * frame))
+        self.frames[first - self.first : end - self.first] = mended
+        self.next = self.first + at
+
     def padding(self) -> np.ndarray:
         """A frame of the last sample, to push after the end."""
         signal = self.signal
         return np.zeros(self.frame, dtype=FLOAT) + signal.view(signal.end - 1, signal.end)
 
-    def next_summit(self, index: int) -> int:
+    def next_summit(self, index: int, least: float, until: int) -> int:
         """The place in `frames` of the next that tops three on either side, or 0 if there is none.
 
         It searches only just past sample `index`, and `passed` says whether it has come that far.
+        Before frame `until`, it passes over all that are lower than `least`.
         """
         frames, first = self.frames, self.first
         stop = (index + self.delay) // self.frame + _EARLIEST_R + 1 - first
-        at, end = self.next - first, min(stop, len(frames) - AHEAD)
-        summit = 0
-        while at < end and not summit:
+        start, end = self.next - first, len(frames) - AHEAD
+        if stop < end:
+            end = stop
+        until -= first
+        for at in range(start, end):
             height = frames[at]
-            if height < frames[at + 3] or height < frames[at + 2] or height < frames[at + 1]:
-                at += 1
+            if height < least and at < until:
                 continue
-            if height > frames[at - 1] and height > frames[at - 2] and height > frames[at - 3]:
-                summit = at
-            at += 4 if at + 4 < end else 1  # the next three are no higher
-        self.next, self.passed = first + at, at >= stop
-        return summit
+            if (
+                frames[at - 1] < height >= frames[at + 1]
+                and frames[at - 2] < height >= frames[at + 2]
+                and frames[at - 3] < height >= frames[at + 3]
+            ):
+                self.next = first + at + (4 if at + 4 < end else 1)  # the next three are no higher
+                return at
+        if start < end:
+            self.next = first + end
+        self.passed = self.next - first >= stop
+        return 0
 
     def top_of(self, at: int) -> int:
         """The sample that gives `frames[at]` its height."""
@@ -88,10 +111,11 @@ class Band:
             index += 1
         return index
 
-    def bend(self, index: int) -> float:
-        """How sharply the band turns at a sample: its second difference."""
+    def pitch_hz(self, index: int, height: float) -> float:
+        """The frequency of a wave of this height, from how sharply the band turns at a sample."""
         values, at = self.filtered.values, index - self.filtered.start
-        return 2 * values[at] - values[at - 1] - values[at + 1]
+        bend = abs(2 * values[at] - values[at - 1] - values[at + 1])
+        return math.sqrt(bend / height) * self.rate_hz / (2 * math.pi)
 
     def crest(self, index: int) -> float:
         """Where the sinusoid through a sample and its two neighbours peaks, in samples from it.
@@ -102,14 +126,16 @@ class Band:
         left, top, right = values[at - 1], values[at], values[at + 1]
         if abs(right - left) >= abs(2 * top - left - right):
             return 0.0  # on a slope
-        turn = math.acos(max(-0.9, min((left + right) / (2 * top or 1), 0.999)))  # sine not 0
+        cosine = (left + right) / (2 * top or 1)
+        # The limits keep the sine from 0.
+        turn = math.acos(-0.9 if cosine < -0.9 else 0.999 if cosine > 0.999 else cosine)
         return math.atan((right - left) / (2 * top * math.sin(turn) or 1)) / turn
 
     def baseline(self, index: int) -> float:
         """The mean of the unfiltered signal around a sample of the band."""
         count = len(self._mean)
         start = index - self.delay - count // 2
-        return float(np.dot(self.signal.view(start, start + count), self._mean))
+        return float(dot(self.signal.view(start, start + count), self._mean))
 
     def _frames_of(self, band: np.ndarray) -> list[float]:
         return np.max(abs(band).reshape((len(band) // self.frame, self.frame)), axis=1).tolist()

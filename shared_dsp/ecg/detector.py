@@ -135,9 +135,13 @@ class Detector:
 
     def _give(self, peaks: list[Peak]) -> None:
         for peak in peaks:
-            time_us = max(0, self._time_us(peak))
-            self._close(time_us, False)
-            quality = max(0, min(100, round(_EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds)))
+            time_us = self._time_us(peak)
+            if time_us < 0:
+                time_us = 0
+            if self._states:
+                self._close(time_us, False)
+            quality = round(_EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds)
+            quality = 100 if quality > 100 else 0 if quality < 0 else quality
             self.beats.append(Beat(time_us, FROM_ECG, self._flags, quality))
             self._heights.append(self._meter.measure(time_us, peak.size, peak.baseline))
             self._flags, self._last_us = 0, time_us

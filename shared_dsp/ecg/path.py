@@ -12,8 +12,11 @@ Peak = namedtuple("Peak", ("sample", "offset", "odds", "size", "baseline"))
 _Run = namedtuple("_Run", ("peaks", "likelihood", "last"))
 
 _SURE = const(3.5)  # log odds past which the rhythm has no say
-_HOPELESS = const(-5)  # and under which no rhythm would help
+HOPELESS = const(-5)  # and under which no rhythm would help, so that no such peak is given
 _REFRACTORY_S = const(0.2)  # no heart beats again sooner
+_PAIR_S = const(0.28)  # nor this soon after every other beat,
+_PAIRED = const(8)  # for so many intervals,
+_APART_S = const(0.33)  # with more than this between the pairs
 _PATIENCE_S = const(1.4)  # how long a doubtful peak waits for a sure one
 _RHYTHM_WEIGHT = const(0.7)  # under 1, as the waveform's odds already know the last beat's time
 _BEAT_BONUS = const(1)  # in log odds, or the empty run would win whenever the rhythm is unsteady
@@ -41,14 +44,22 @@ class Path:
         self._usual = round(_FIRST_INTERVAL_S * rate_hz)
         self._intervals = [self._usual] * _RECENT
         self._spread = _FIRST_SPREAD
+        self._refractory = _REFRACTORY_S * rate_hz
+        self._likely = self._gap = 0  # the last likely peak, and how long after the one before
+        self._pairs = 0  # the evidence that they come in pairs
 
     def add(self, peak: Peak) -> list[Peak]:
-        if peak.odds < _HOPELESS or not self._clear(self._last, peak.sample):
+        if peak.odds > 0:
+            self._count_pairs(peak.sample)
+        if not self._clear(self._last, peak.sample):
             return []
+        sure = peak.odds >= _SURE and self._pairs < _PAIRED
+        if sure and not self.waiting:
+            return self._follow([peak])
         self.waiting.append(peak)
-        if peak.odds < _SURE:
+        if not sure:
             return []
-        peaks = self._runs()[-1].peaks if len(self.waiting) > 1 else self.waiting
+        peaks = self._runs()[-1].peaks
         self.waiting = []
         return self._follow(peaks)
 
@@ -58,6 +69,17 @@ class Path:
         best = max(self._runs(), key=lambda run: run.likelihood)
         self.waiting = [peak for peak in self.waiting if peak.sample >= limit]
         return self._follow([peak for peak in best.peaks if peak.sample < limit])
+
+    def _count_pairs(self, sample: int) -> None:
+        """Peaks that keep coming in close pairs are one beat each, with a spike or a T wave."""
+        gap, self._likely = sample - self._likely, sample
+        short, long = (gap, self._gap) if gap < self._gap else (self._gap, gap)
+        self._gap = gap
+        alternates = short < _PAIR_S * self._rate_hz and long > _APART_S * self._rate_hz
+        if alternates or self._pairs:
+            self._pairs = max(0, min(self._pairs + (1 if alternates else -2), 2 * _PAIRED))
+            paired = self._pairs >= _PAIRED
+            self._refractory = (_PAIR_S if paired else _REFRACTORY_S) * self._rate_hz
 
     def _runs(self) -> list[_Run]:
         """The empty run, and the best one to each waiting peak."""
@@ -74,7 +96,7 @@ class Path:
         return runs
 
     def _clear(self, last: "int | None", sample: int) -> bool:
-        return last is None or sample - last >= _REFRACTORY_S * self._rate_hz
+        return last is None or sample - last >= self._refractory
 
     def _likelihood(self, last: "int | None", sample: int) -> float:
         """Intervals are mostly near the usual one, else anything not under half of it."""
@@ -88,9 +110,11 @@ class Path:
         for peak in peaks:
             if self._last is not None:
                 interval = peak.sample - self._last
-                astray = min(abs(interval / self._usual - 1), _MOST_SPREAD)
+                astray = abs(interval / self._usual - 1)
+                astray = astray if astray < _MOST_SPREAD else _MOST_SPREAD
                 self._spread += (astray - self._spread) / _SPREAD_INTERVALS
-                self._intervals = self._intervals[1:] + [interval]
+                del self._intervals[0]
+                self._intervals.append(interval)
                 self._usual = sorted(self._intervals)[_RECENT // 2]
             self._last = peak.sample
         return peaks

@@ -7,9 +7,10 @@ from .band import AHEAD, BEHIND, SECOND, Band
 from .features import Features, Summit
 from .heart import Heart
 from .network import log_odds
-from .path import Peak
+from .path import HOPELESS, Peak
 from .quality import second_state
 from .shapes import Shapes
+from .spikes import remove_spike
 
 # In frames from a summit:
 _OWN = const(3)  # its own complex reaches this far,
@@ -17,35 +18,34 @@ _NEAR = const(8)  # and its neighbours before it lie within this
 _ALONE = const(20)  # no beat follows another more closely in a pause
 
 # A summit is not worth weighing under these shares of:
-_LEAST_OF_BEATS = const(0.04)  # the least recent beat, if the last was within a second
+_LEAST_OF_BEATS = const(0.18)  # the least recent beat, if the last was within a second
 _LEAST_OF_BEFORE = const(0.15)  # its neighbour before, whose T wave it is
 _LEAST_OF_AFTER = const(0.25)  # its neighbour after, whose P wave it is
-_LEAST_OF_FLOOR = const(1.5)  # the floor, which is this rank among the frames behind it
+_LEAST_OF_FLOOR = const(1.3)  # the floor, which is this rank among the frames behind it
 _FLOOR_RANK = const(10)
 _SMALLEST = const(1e-15)  # beyond these heights a square would not fit a 32-bit float
 _LARGEST = const(1e15)
 
 # A beat is plain, and the network is not asked, if it has the usual shape and:
-_PLAIN_FROM = const(0.6)  # is within these shares of the level,
-_PLAIN_TO = const(1.6)
+_PLAIN_FROM = const(0.4)  # is within these shares of the level,
+_PLAIN_TO = const(2)
 _MOST_NEIGHBOUR = const(0.3)  # and its neighbours and the clutter are under this share of it
-_PLAIN_TAUGHT = const(4)  # plain beats teach little, so one in this many adds to its shape
+_SURE = const(0.8)  # from this sureness, a fast heart's last beat does not count as a neighbour
 
 # In log odds:
 _PLAIN = const(8.0)
-_CLEAR = const(3)  # from here a beat helps to prove that there is a heart
-_UNPROVEN = const(1.3)  # taken off until then,
-_FRAMES_PER_DOUBT = const(75)  # and one more for each 3 s of silence,
-_MOST_DOUBT = const(3)  # up to this
-_REPETITION = const(2.0)  # given back for each repetition of a peak
+_TENTATIVE = const(-1)  # until a heart is proven, a peak this likely is learned from,
+_UNPROVEN = const(1.2)  # but this is taken off the odds that are given for it,
+_PER_DOUBT = const(0.15)  # and this for each noisy second, since a heart would have shown by now,
+_MOST_UNPROVEN = const(6)  # up to this
 # In a pause, P waves must not hide asystole, nor a drop in gain look like it. So a summit under
 _FAINT = const(0.2)  # this share of the lasting level gains or loses by whether it has
 _FAINT_FIT = const(0.93)  # this correlation with the usual shape.
 _FAINT_ALIKE = const(1.5)
 _FAINT_UNLIKE = const(-2.5)
+_SHARPEST_P_HZ = const(15)
 
-_FEW_BEATS = const(3)  # with fewer, the opening was no guide to the scale
-_LOST = const(75)  # after this many frames of silence
+_USUAL_TAUGHT = const(4)  # beats of the usual shape teach little, so one in this many adds to it
 _LEAST_GUESS = const(0.6)  # of the highest frame around, for a rejected peak to be kept in mind
 
 
@@ -63,7 +63,8 @@ class PeakFinder:
 
     def next_peak(self, index: int) -> "Peak | None":
         """The next peak, searching only just past sample `index`."""
-        while at := self.band.next_summit(index):
+        band, heart = self.band, self._heart
+        while at := band.next_summit(index, _LEAST_OF_BEATS * heart.least, heart.last + SECOND):
             summit = self._screened(at)
             peak = summit and self._weighed(summit)
             if peak:
@@ -73,7 +74,7 @@ class PeakFinder:
     def proven(self) -> float:
         """The height of the beats, or 0 if there may be no heart."""
         heart = self._heart
-        return heart.level if heart.is_proven() and not heart.has_popped() else 0.0
+        return heart.level if heart.is_proven and not heart.has_popped() else 0.0
 
     def state(self) -> int:
         """The quality of the second just searched."""
@@ -84,62 +85,83 @@ class PeakFinder:
 
     def _screened(self, at: int) -> "Summit | None":
         """The summit, unless it is dwarfed by what lies around it."""
-        band, heart = self.band, self._heart
+        band = self.band
         frames, signal, frame = band.frames, band.signal, band.first + at
-        height, silence = frames[at], frame - heart.last
-        if height < _LEAST_OF_BEATS * heart.least and silence < SECOND:
+        height, before = frames[at], max(frames[at - _NEAR : at - _OWN])
+        if height <= _LEAST_OF_BEFORE * before:
             return None
-        before = max(frames[at - _NEAR : at - _OWN])
         after = max(frames[at + _OWN + 1 : at + AHEAD + 1])
         rounding = ROUNDING * abs(signal.values[frame * band.frame - signal.start])
-        least = max(_LEAST_OF_BEFORE * before, _LEAST_OF_AFTER * after, rounding, _SMALLEST)
-        return Summit(at, height, before, after, silence) if least < height < _LARGEST else None
+        if height <= _LEAST_OF_AFTER * after or not rounding + _SMALLEST < height < _LARGEST:
+            return None
+        return Summit(at, height, before, after, frame - self._heart.last)
 
     def _weighed(self, summit: Summit) -> "Peak | None":
         band, heart, shapes = self.band, self._heart, self._shapes
         at, height = summit.at, summit.height
-        if heart.beats < _FEW_BEATS and summit.silence > _LOST:
-            heart.expect(max(band.frames[at - BEHIND : at + AHEAD + 1]))
-        heart.heed_pop(height)
-        plain = self._stands_alone(summit)
-        if not plain and self._is_in_the_floor(summit):
+        if summit.silence > _ALONE and (summit.silence > 2 * SECOND or not heart.was_proven):
+            heart.rescale(summit.silence, self._highest_around(at))
+        alone = self._stands_alone(summit)
+        if not alone and self._is_in_the_floor(summit):
             return None
-        index = shapes.place(band.top_of(at))
-        plain = plain and shapes.is_usual() and heart.clutter < _MOST_NEIGHBOUR * height
-        odds = _PLAIN if plain else log_odds(self._features.of(summit, index))
-        odds += self._prior(summit)
-        self._learn(summit, index, odds, plain)
+        top = band.top_of(at)
+        index = shapes.place(top)
+        usual = shapes.is_usual()
+        plain = alone and usual and heart.clutter < _MOST_NEIGHBOUR * height
+        if not plain and remove_spike(band, at, top):
+            return None
+        odds = _PLAIN if plain else self._odds(summit, index)
+        self._learn(summit, index, odds, usual)
+        if not heart.is_proven:
+            odds -= min(_UNPROVEN + _PER_DOUBT * heart.doubts, _MOST_UNPROVEN)
+        if odds < HOPELESS:
+            return None
         return Peak(index - band.delay, band.crest(index), odds, shapes.size, band.baseline(index))
 
     def _stands_alone(self, summit: Summit) -> bool:
         """A QRS is as high as the last ones, with nothing near that on either side."""
-        level, height = self._heart.level, summit.height
-        return (
-            _PLAIN_FROM * level < height < _PLAIN_TO * level
-            and summit.before < _MOST_NEIGHBOUR * height > summit.after
+        heart, height, silence = self._heart, summit.height, summit.silence
+        most = _MOST_NEIGHBOUR * height
+        if not _PLAIN_FROM * heart.level < height < _PLAIN_TO * heart.level or summit.after >= most:
+            return False
+        return summit.before < most or (
+            silence <= _NEAR + 1 and abs(silence - heart.pace) <= 1 and heart.sureness > _SURE
         )
 
     def _is_in_the_floor(self, summit: Summit) -> bool:
         behind = self.band.frames[summit.at - BEHIND : summit.at]
         return summit.height < _LEAST_OF_FLOOR * sorted(behind)[_FLOOR_RANK]
 
-    def _prior(self, summit: Summit) -> float:
-        """The log odds that come of whether there is a heart, and not of the summit's looks."""
-        heart, shapes, silence = self._heart, self._shapes, summit.silence
-        if not heart.is_proven():
-            count = heart.repetitions(self.band.first + summit.at, summit.height, shapes.is_known())
-            return _REPETITION * count - _UNPROVEN - min(silence / _FRAMES_PER_DOUBT, _MOST_DOUBT)
-        if silence > SECOND and summit.height < _FAINT * heart.lasting:
-            return _FAINT_ALIKE if shapes.fits[0] > _FAINT_FIT else _FAINT_UNLIKE
-        return 0.0
+    def _odds(self, summit: Summit, index: int) -> float:
+        heart = self._heart
+        heart.heed_pop(summit.height)
+        odds = log_odds(self._features.of(summit, index), heart.was_proven)
+        if heart.is_proven and summit.silence > SECOND and summit.height < _FAINT * heart.lasting:
+            odds += _FAINT_ALIKE if self._is_like_a_qrs(summit, index) else _FAINT_UNLIKE
+        return odds
 
-    def _learn(self, summit: Summit, index: int, odds: float, plain: bool) -> None:
-        band, heart, at, height = self.band, self._heart, summit.at, summit.height
-        if odds > 0:
-            self._shapes.learn(index, not plain or heart.beats % _PLAIN_TAUGHT == 0)
-            heart.accept(band.first + at, height, odds > _CLEAR)
+    def _is_like_a_qrs(self, summit: Summit, index: int) -> bool:
+        """It has the usual shape or, as there is none after a blink, is sharp and came before."""
+        shapes = self._shapes
+        if shapes.usual.share:
+            return shapes.usual_fit > _FAINT_FIT
+        sharp = self.band.pitch_hz(index, summit.height) > _SHARPEST_P_HZ
+        return sharp and shapes.other_fit > _FAINT_FIT
+
+    def _learn(self, summit: Summit, index: int, odds: float, usual: bool) -> None:
+        band, heart, shapes = self.band, self._heart, self._shapes
+        at, height = summit.at, summit.height
+        if odds > (0 if heart.was_proven else _TENTATIVE):
+            taught = not usual or heart.beats % _USUAL_TAUGHT == 0
+            if taught:
+                self._features.learn(index)
+            shapes.learn(index, taught)
+            heart.accept(band.first + at, height, odds, shapes.matched is not None)
             return
         heart.reject(height)
-        around = band.frames[at - _ALONE : at + AHEAD + 1]
-        if summit.silence > SECOND and height > _LEAST_GUESS * max(around):
-            self._shapes.guess(index)
+        self._features.reject()
+        if summit.silence > SECOND and height > _LEAST_GUESS * self._highest_around(at):
+            shapes.guess(index)
+
+    def _highest_around(self, at: int) -> float:
+        return max(self.band.frames[at - _ALONE : at + AHEAD + 1])

@@ -6,10 +6,8 @@ from ..records import GOOD, NOISY, OFF
 from .band import AHEAD, BEHIND, Band
 from .heart import Heart
 
-# Against the height of recent beats, a second is NOISY if the rejected peaks are as high as this:
-_MOST_CLUTTER = const(0.55)
-_UNDISTURBED = const(0.97)  # unless the beats are this alike: then the peaks are tall T waves
-# In a pause, also if the band's median or the unfiltered signal's swing is:
+_UNDISTURBED = const(0.97)  # among beats that are this alike, the clutter is tall T waves
+# A pause is NOISY if the band's median or the unfiltered signal's swing is this share of the level:
 _MOST_FLOOR = const(0.25)
 _MOST_SWING = const(3)
 _MOST_HUM = const(1)  # a swing too brief for drift, and too long ago to be the next beat
@@ -24,9 +22,11 @@ _HUM = const(4)  # and the oldest part of that
 
 def second_state(band: Band, heart: Heart, typical_fit: float) -> int:
     silence = band.next - heart.last
-    cluttered = heart.clutter >= _MOST_CLUTTER * heart.level
+    if silence <= _BEATING and typical_fit >= _UNDISTURBED:
+        return GOOD
+    cluttered = heart.is_cluttered() or heart.is_guessed()
     if silence <= _BEATING:
-        return NOISY if cluttered and typical_fit < _UNDISTURBED else GOOD
+        return NOISY if cluttered else GOOD
     end = (band.next + AHEAD) * band.frame
     signal = band.signal.view(end - _SWING * band.frame, end)
     recent = swing(signal)
@@ -42,4 +42,4 @@ def second_state(band: Band, heart: Heart, typical_fit: float) -> int:
         or swing(signal[: _HUM * band.frame]) > _MOST_HUM * level
     )
     has_let_go = heart.has_popped() and ranked[-1] > _MOST_AFTER_POP * level
-    return NOISY if could_hide_a_beat or has_let_go or not heart.is_proven() else GOOD
+    return NOISY if could_hide_a_beat or has_let_go or not heart.is_proven else GOOD

@@ -117,7 +117,10 @@ def premature_flags(ecg):
 
 def main():
     mitdb = [read(header) for header in headers("mitdb")]
+    tele = [read(header) for header in headers("tele")]
     sets = {
+        "tele, set aside": [ecg for ecg in tele if is_set_aside(ecg.name)],
+        "tele, the rest": [ecg for ecg in tele if not is_set_aside(ecg.name)],
         "mitdb": mitdb,
         "mitdb in motion": [in_motion(ecg) for ecg in mitdb[::3]],
         "nstdb 118e06, 118e24": [read(h) for h in headers("nstdb") if h.stem.startswith("118")],

@@ -1,4 +1,4 @@
-"""Trains the detector's network, in about two minutes a go.
+"""Trains the detector's networks, in about five minutes a go.
 
 python -m tests.accuracy.train_beats           # on all records; rewrites network.py
 python -m tests.accuracy.train_beats --folds   # on half of mitdb, scored on the other half
@@ -19,30 +19,41 @@ from tests.accuracy.beat_examples import example
 from tests.accuracy.beats import detect, headers, in_motion, read, scored, sound_cinc2014
 from tests.accuracy.scoring import TOLERANCE_S, pooled
 
-HIDDEN_UNITS = 24
-ROUNDS = ((500, 15), (2000, 12), (3500, 12), (5000, 40))  # new examples, and epochs over all
+NETWORKS = {"SEEKING": False, "FOLLOWING": True}  # by whether a heart has been proven
+HIDDEN_UNITS = 48
+PRIOR = 0.45  # log odds for a proven heart: the examples hold more noise than life does
+# New examples, and epochs over the last three rounds' examples:
+ROUNDS = ((300, 20), (1000, 15), (2500, 12), (4000, 15), (9000, 70))
 
 
-def first_guess(features):
+def first_guess(features, proven):
     """Tall against the last beats, the background and what came just before."""
     level, background, before = features[0], features[5], features[8]
     return -20 * max(level + np.log(0.4) / 2, background + np.log(3) / 2, before)
 
 
-def labelled_peaks(judge, samples, rate_hz, beats_s):
-    """The features of each peak put to `judge`, and whether it is the nearest to a true beat."""
-    asked, found = [], []
+def labelled_peaks(judge, rng, samples, rate_hz, beats_s):
+    """The features of each peak put to `judge`, and whether it is the nearest to a true beat.
 
-    def ask(features):
-        asked.append(features)
-        return judge(features)
+    Verdicts feed later features, so a network could keep up a belief in a heart that is not there.
+    It learns to give that up because the judge is at times made credulous.
+    """
+    asked, found = [], []
+    credulity = rng.uniform(0, 3) * (rng.random() < (0.15 if len(beats_s) else 0.5))
+
+    def ask(features, proven):
+        asked.append([*features, proven])
+        return judge(features, proven) + credulity
 
     def keep(path, peak):
         found.append((peak.sample / path._rate_hz, asked[-1] if asked else None))
         asked.clear()
         return []
 
-    with mock.patch.object(peaks, "log_odds", ask), mock.patch.object(PeakPath, "add", keep):
+    with (
+        mock.patch.multiple(peaks, log_odds=ask, HOPELESS=-np.inf),
+        mock.patch.object(PeakPath, "add", keep),
+    ):
         detect(samples, rate_hz)
     if not found:
         return []
@@ -54,55 +65,52 @@ def labelled_peaks(judge, samples, rate_hz, beats_s):
     return [[*rows[k], is_beat[k]] for k in np.flatnonzero(clear) if rows[k]]
 
 
-def quantised(model):
+def fitted(model, table, epochs):
+    """The model's weights after some more training."""
+    with warnings.catch_warnings(category=ConvergenceWarning, action="ignore"):
+        for rate, share in ((0.008, 0.6), (0.002, 0.3), (0.0003, 0.1)):
+            model.set_params(learning_rate_init=rate, max_iter=round(epochs * share), tol=0)
+            model.fit(np.tanh(table[:, :-2]), table[:, -1])
     (hidden, output), (biases, bias) = model.coefs_, model.intercepts_
     hidden = np.vstack([hidden, biases]).T
     step = round(float(max(np.abs(hidden).max(), np.abs(output).max())) / 126, 5)
-    return {
-        "STEP": step,
-        "BIAS": round(float(bias[0]), 3),
-        "HIDDEN": np.round(hidden / step).astype(np.int8, order="C"),
-        "OUTPUT": np.round(output[:, 0] / step).astype(np.int8),
-    }
+    layers = (np.round(each / step).astype(np.int8, order="C") for each in (output[:, 0], hidden))
+    return network.Weights(step, round(float(bias[0]), 3), *layers)
 
 
 def using(weights):
-    return mock.patch.multiple(network, create=True, **weights)
+    return mock.patch.multiple(network, **weights)
 
 
 def train(ecgs, seed=0):
-    """Features depend on earlier verdicts, so each round gathers more with the latest network."""
+    """Features depend on earlier verdicts, so each round gathers more with the latest networks."""
     rng = np.random.default_rng(seed)
-    model = MLPClassifier(
-        (HIDDEN_UNITS,), "tanh", alpha=0.002, batch_size=512, warm_start=True, random_state=seed
-    )
-    judge, weights, tables = first_guess, {"STEP": 0}, []
+    settings = {"alpha": 0.002, "batch_size": 512, "warm_start": True, "random_state": seed}
+    models = {name: MLPClassifier((HIDDEN_UNITS,), "tanh", **settings) for name in NETWORKS}
+    judge, weights, tables = first_guess, dict.fromkeys(NETWORKS), []
     for examples, epochs in ROUNDS:
         with using(weights):
-            for k in rng.integers(len(ecgs), size=examples):
-                if rows := labelled_peaks(judge, *example(rng, ecgs[k])):
-                    tables.append(np.array(rows, dtype=np.float32))
-        table = np.concatenate(tables)
-        with warnings.catch_warnings(category=ConvergenceWarning, action="ignore"):
-            for rate, share in ((0.008, 0.6), (0.002, 0.3), (0.0003, 0.1)):
-                model.set_params(learning_rate_init=rate, max_iter=round(epochs * share), tol=0)
-                model.fit(np.tanh(table[:, :-1]), table[:, -1])
-        judge, weights = network.log_odds, quantised(model)
-    return weights
+            drawn = (example(rng, ecgs[k]) for k in rng.integers(len(ecgs), size=examples))
+            found = (np.array(labelled_peaks(judge, rng, *one), dtype=np.float32) for one in drawn)
+            tables.append(np.concatenate([rows for rows in found if len(rows)]))
+        table, judge = np.concatenate(tables[-3:]), network.log_odds
+        for name, proven in NETWORKS.items():
+            weights[name] = fitted(models[name], table[table[:, -2] == proven], epochs)
+    following = weights["FOLLOWING"]
+    return weights | {"FOLLOWING": following._replace(bias=round(following.bias + PRIOR, 3))}
 
 
 def write(weights):
-    def array(name):
-        text = "".join(f"\\x{byte:02x}" for byte in weights[name].tobytes())
-        rows = "\n".join(f'    b"{text[k : k + 88]}"' for k in range(0, len(text), 88))
-        return f"{name} = np.frombuffer(\n{rows},\n    dtype=np.int8,\n)"
+    def literal(layer):
+        text = "".join(f"\\x{byte:02x}" for byte in layer.tobytes())
+        return "\n    ".join(f'b"{text[k : k + 88]}"' for k in range(0, len(text), 88))
 
     path = Path(network.__file__)
-    code = path.read_text().partition("\nSTEP = ")[0]
-    path.write_text(
-        f"{code}\nSTEP = {weights['STEP']}\nBIAS = {weights['BIAS']}\n{array('OUTPUT')}\n"
-        f"{array('HIDDEN')}.reshape({weights['HIDDEN'].shape})\n"
-    )
+    code = path.read_text().partition("SEEKING = ")[0]
+    for name, (step, bias, output, hidden) in weights.items():
+        arguments = "".join(f"    {a},\n" for a in (step, bias, literal(output), literal(hidden)))
+        code += f"{name} = _weights(\n{arguments})\n"
+    path.write_text(code)
 
 
 def training_set(mitdb):

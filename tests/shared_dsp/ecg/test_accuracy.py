@@ -23,7 +23,23 @@ def test_mitdb(mitdb):
 
 
 def test_mitdb_in_motion(mitdb):
-    assert pooled(beats.scored(beats.in_motion(ecg)) for ecg in mitdb[::3]).f1 > 98.4
+    assert pooled(beats.scored(beats.in_motion(ecg)) for ecg in mitdb[::3]).f1 > 98.6
+
+
+def test_dry_electrodes(data):
+    scores = [beats.scored(beats.read(header)) for header in beats.headers("tele")]
+    assert pooled(scores).f1 > 95
+
+
+@pytest.mark.parametrize("name", ["1354", "2277", "2469"])
+def test_a_paced_heart_is_not_counted_twice(data, name):
+    assert beats.scored(beats.read(data / f"cinc2014/{name}.hea")).f1 > 95
+
+
+@pytest.mark.parametrize(("name", "count"), [("a", 73), ("b", 91)])
+def test_two_pacing_spikes_a_beat(data, name, count):
+    samples = np.loadtxt(data / f"awkward/paced-{name}.csv", skiprows=2)
+    assert len(beats.detect(samples, 500).beats) == count
 
 
 def test_cpsc2021(data):

@@ -234,3 +234,32 @@ def test_each_beat_that_is_kept_has_a_height_that_follows_breathing():
     at_beats = breath[heights[5:, 0] // 4000]
     assert np.corrcoef(at_beats, heights[5:, 1])[0, 1] > 0.95
     assert np.corrcoef(at_beats, heights[5:, 2])[0, 1] < -0.95
+
+
+def spikes(times_s, seconds=60, rate_hz=500):
+    samples = np.zeros(seconds * rate_hz)
+    samples[np.round(times_s * rate_hz).astype(int)] = 5
+    return samples
+
+
+@pytest.mark.parametrize("leads_s", [(0.06,), (0.25,), (0.26, 0.06)])
+def test_pacing_spikes_are_no_beats_and_move_none(leads_s):
+    samples = ecg(BEATS_S, 60, 500) + sum(spikes(BEATS_S - lead_s) for lead_s in leads_s)
+    assert times_s(detect(samples, 500)) == pytest.approx(BEATS_S, abs=0.005)
+
+
+def test_spikes_that_the_heart_does_not_answer_are_no_beats():
+    answered_s = BEATS_S[BEATS_S < 30]
+    detector = detect(ecg(answered_s, 60, 500) + spikes(BEATS_S - 0.06), 500)
+    assert times_s(detector) == pytest.approx(answered_s, abs=0.005)
+    assert states(detector, 35) == {GOOD}
+
+
+def test_a_smoothed_spike_before_every_beat_does_not_double_the_rate():
+    samples = ecg(BEATS_S, 60, waves=[(-0.25, 1, 0.01), (0, 1, 0.012)])
+    intervals_s = np.diff(times_s(detect(samples, 250)))[12:]
+    assert len(intervals_s) > 55 and intervals_s.min() > 0.45
+
+
+def test_p_waves_alone_after_a_blink_are_no_beats():
+    assert times_s(resumed(ecg(BEATS_S, 60, waves=WAVES[:1]), 1)).max() < 30

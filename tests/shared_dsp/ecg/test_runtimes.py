@@ -5,6 +5,7 @@ import pytest
 
 from shared_dsp import clock, pipeline
 from shared_dsp.records import Angle, Beat, Contact
+from shared_dsp.urgent.records import Verdict
 from tests.accuracy import beats
 from tests.float32 import on_float32
 from tests.micropython import run_micropython
@@ -65,7 +66,7 @@ def test_micropython_gives_the_same_records(volts, start_us):
     host = records((clock, pipeline), volts, start_us=start_us)
     assert len(table(host, Beat)) > 180
     assert len(table(host, Angle)) > 55
-    assert sorted(board) == sorted(map(list, host))
+    assert sorted(board) == sorted(list(one) for one in host if not isinstance(one, Verdict))
 
 
 def test_float32_gives_the_same_records(volts):
