@@ -3,7 +3,7 @@
 from ..arrays import const
 from ..records import AFTER_GAP, FINELY_TIMED
 from .chain import LONGEST_S, Link
-from .search import LEAST_BEATS, Trial, from_beats, from_seed
+from .search import LEAST_BEATS, Trial, adopted, from_beats, from_seed
 from .seat import HUSHED, JOLTED, USUAL, SeatState
 from .shape import FRAMES, Match
 from .support import LEAST_SUPPORT, MOST_SUPPORT, Judgement, judge
@@ -177,7 +177,8 @@ class Follower:
         if self.trial and trial.merit <= least and not first_lesson:
             return ()
         links: tuple[Link, ...] = trial.links
-        self.trial, self._merit, self._taught = trial, trial.merit, taught
+        self.trial = adopted(self._signal, trial, taught)
+        self._merit, self._taught = trial.merit, taught
         credit = (trial.merit + _BODY_BONUS * breathing) * min(_TRIAL_BEATS, len(links))
         # Of many trials one will look good by chance, so a later one must still prove itself.
         self._evidence = max(0, min(credit, _ENOUGH_EVIDENCE if self.settled else _MOST_EVIDENCE))

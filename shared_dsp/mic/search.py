@@ -68,6 +68,17 @@ def from_beats(signal: Whitener, starts: "list[int]", lead: int = LEAD_FRAMES) -
     return Trial(shape, lead, chain, links, merit)
 
 
+def adopted(signal: Whitener, trial: Trial, taught: bool) -> Trial:
+    """A trial as it is kept. A seed's matches mix up a beat's waves more than the trial's own."""
+    shape = trial.shape
+    if not taught:
+        again = Shape(signal, [link.match.at for link in trial.links])
+        if again.count >= LEAST_BEATS:
+            shape = again
+            shape.tune()
+    return Trial(shape, trial.lead, trial.chain, (), trial.merit)
+
+
 def _scan(signal: Whitener, shape: Shape) -> "tuple[Chain, tuple[Link, ...]]":
     step, now = signal.step, signal.end - FRAMES * signal.hop
     starts = range(now - (min(WINDOW_STEPS - 1, signal.end // step)) * step, now, step)
