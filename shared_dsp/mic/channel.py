@@ -29,7 +29,7 @@ _BEATS_PER_BREATH = const(2)  # what is any faster may be the heart itself
 class Microphone:
     """Appends to `beats`, to `seconds` as (end_us, state), and `Seat` and `Breath` to `reports`.
 
-    Beats come within 3 s, but for those of an opening of 5 to 14 s, from which the shape is
+    Beats come within 3 s, but for those of an opening of 5 to 16 s, from which the shape is
     learned. With a teacher there is no opening, and nothing is done until `teach` has been called.
     """
 

@@ -28,7 +28,7 @@ _HUSHED_SUPPORT = const(17)  # what a beat needs in a signal far quieter than th
 _JOLTED_SUPPORT = const(6)  # and in one far louder
 
 _FIRST_SEARCH_STEP = const(5)
-_OPENING_STEPS = const(14)  # the longest that the first beats are held back while in doubt
+_OPENING_STEPS = const(16)  # the longest that the first beats are held back while in doubt
 _EAGER_STEPS = const(20)  # after a heart is lost, in which trials come more often
 _EAGER_SEARCH_STEPS = const(2)  # from one trial to the next
 _SEARCH_STEPS = const(5)

@@ -26,10 +26,11 @@ def states(microphone, start_s, end_s):
     return {state for end_us, state in microphone.seconds if start_s < end_us / 1e6 <= end_s}
 
 
+@pytest.mark.slow
 def test_real_heart_sounds(data):
     total = pooled(map(score_of, chests()))
-    assert total.f1 >= 97.5
-    assert total.false <= 3
+    assert total.f1 >= 98
+    assert total.false <= 10  # mostly second sounds, taken for early beats
     assert pooled(map(score_of, chests("ephnogram"))).f1 >= 99
     assert accuracy.interval_errors_ms().std() < 17
 

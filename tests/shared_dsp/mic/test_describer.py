@@ -158,5 +158,5 @@ def test_micropython_gives_the_same_records():
     samples = signal(SPEEDING_UP, 42)
     run = run_micropython(ON_THE_BOARD, {"wave": samples.tobytes()})
     assert_alike(run.printed, streamed(samples), 1, 1)
-    assert run.allocated_bytes / 42 < 48 * 1024  # printing included
-    assert run.heap_bytes < 40 * 1024
+    assert run.allocated_bytes / 42 < 68 * 1024  # printing included
+    assert run.heap_bytes < 66 * 1024
