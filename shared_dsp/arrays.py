@@ -13,13 +13,14 @@ try:
 
     FLOAT = np.float
     dot = np.dot
-    STORING_ROUNDS = True  # a float put into an array of integers; NumPy truncates it
 except ImportError:
     import numpy as np
 
     FLOAT = np.float64
     dot = np.ndarray.dot  # on short arrays, in half the time of `np.dot`
-    STORING_ROUNDS = False
+
+# A float that is put into an array of integers is rounded by ulab, and truncated by NumPy.
+STORING_ROUNDS = bool(np.array(np.ones(1) * 0.75, dtype=np.int8)[0])
 
 
 def const(value: "Any") -> "Any":

@@ -85,7 +85,9 @@ class SeatState:
         self.state = NOISY if floor and (rumbling or (known and not hushed)) else OFF
         # A flat line is a fault, and a body whose heart has stopped is not an empty seat.
         hissing = powers[1] < _HISS * powers[0]
-        empty = self.state == OFF and floor > 0 and (vacated if known else hissing and not breathing)
+        empty = (
+            self.state == OFF and floor > 0 and (vacated if known else hissing and not breathing)
+        )
         self.presence = EMPTY if empty else OCCUPIED if breathing else UNKNOWN
 
     def _level(self, powers: "list[float]") -> int:

@@ -118,7 +118,7 @@ def test_a_heart_without_slow_content_gives_no_breathing():
 def test_presence_tells_an_empty_seat_from_a_road():
     left = listen(seated(60, Episode("leaving-seat", 20, 40)).samples)
     assert presences(left, 5, 20) == presences(left, 50, 60) == {OCCUPIED}
-    assert presences(left, 28, 40) == {EMPTY}
+    assert presences(left, 22, 38) == {EMPTY}
     assert presences(listen(rumble(30_000, np.random.default_rng(0))), 0, 30) == {UNKNOWN}
 
 
