@@ -60,6 +60,14 @@ sb_status sb_sample_entropy(const double *series, size_t count, double tolerance
 sb_status sb_dfa_exponent(const double *series, size_t count, int smallest, int largest,
                           double *exponent);
 
+enum { SB_DISORDER_FEWEST = 10, SB_DISORDER_MOST = 64, SB_SPREADS = 15 };
+
+/* The median of a short series with no hole, and SB_SPREADS `spreads` in its unit: 3, 2 and 1
+ * quantiles of the steps at lags 1, 2 and 3; the narrowest ranges that hold a third and two thirds
+ * of the values; the reach below and above the median; the widest gap; and 1 and 3 quantiles of
+ * how closely pairs and triples come again. The second is the median step. */
+sb_status sb_disorder(const double *series, size_t count, double *median, double *spreads);
+
 /* ---- From a spectrum to the gradients of tangent (Fujita et al. 2025) ----
  * Curves give log10 power, and x is log10 Hz, unless a comment says otherwise. */
 

@@ -52,6 +52,10 @@ static void complexity(size_t count, kind k)
     status = sb_dfa_exponent(values, count, 4, 11, &found);
     assert(status ? count < 100 || k != NOISE : count >= 46 && isfinite(found));
     assert(sb_dfa_exponent(values, count, 1, 11, &found) == SB_INVALID);
+    double spreads[SB_SPREADS];
+    size_t few = count < SB_DISORDER_MOST ? count : SB_DISORDER_MOST;
+    status = sb_disorder(values, few, &found, spreads);
+    assert(status ? few < SB_DISORDER_FEWEST || k != NOISE : spreads[SB_SPREADS - 1] >= 0);
     free(values);
 }
 

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from seatbeat.kernels.complexity import dfa_exponent, sample_entropy
+from seatbeat.kernels.complexity import dfa_exponent, disorder, sample_entropy
+from seatbeat.kernels.native import KernelError
 
 
 def whole_runs(series, size, step=1):
@@ -36,6 +37,40 @@ def test_agrees_with_numpy(seed, count, swing, holes):
     series[rng.integers(count, size=holes)] = np.nan
     assert sample_entropy(series, 5) == pytest.approx(entropy_oracle(series, 5), rel=1e-9)
     assert dfa_exponent(series, 4, 11) == pytest.approx(dfa_oracle(series, range(4, 12)), rel=1e-9)
+
+
+def disorder_oracle(series):
+    count, ranked = len(series), np.sort(series)
+    half, quarter = count // 2, count // 4
+    first, second, third = (np.sort(np.abs(series[lag:] - series[:-lag])) for lag in (1, 2, 3))
+
+    def recurrence(length):
+        runs = whole_runs(series, length)
+        apart = np.abs(runs[:, None] - runs).max(axis=2) + np.diag([np.inf] * len(runs))
+        return np.sort(apart.min(axis=0))
+
+    return ranked[half], [
+        *first[[quarter, half, -quarter]],
+        *second[[quarter, half]],
+        third[half - 1],
+        *((ranked[span:] - ranked[:-span]).min() for span in (count // 3, 2 * count // 3)),
+        ranked[half] - ranked[count // 8],
+        ranked[-1 - count // 8] - ranked[half],
+        np.diff(ranked[1:-1]).max(),
+        recurrence(2)[half],
+        *recurrence(3)[[quarter, half, -count // 4]],
+    ]
+
+
+@given(st.lists(st.floats(0.2, 3), min_size=10, max_size=64))
+def test_disorder_agrees_with_numpy(series):
+    assert disorder(series) == disorder_oracle(np.array(series))
+
+
+@pytest.mark.parametrize("series", [[1.0] * 9, [1.0] * 65, [1.0] * 20 + [np.nan]])
+def test_disorder_refuses_what_it_cannot_rank(series):
+    with pytest.raises(KernelError):
+        disorder(series)
 
 
 def test_noise_and_a_random_walk_have_their_known_values():

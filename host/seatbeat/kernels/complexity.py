@@ -2,7 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from seatbeat.kernels.native import doubles, ffi, lib, pointer
+from seatbeat.kernels.native import check, doubles, ffi, lib, pointer
+
+MEDIAN_STEP = 1  # its place among the spreads of `disorder`
 
 
 def sample_entropy(series: ArrayLike, tolerance: float) -> float | None:
@@ -17,3 +19,10 @@ def dfa_exponent(series: ArrayLike, smallest: int, largest: int) -> float | None
     values, exponent = doubles(series), ffi.new("double *")
     status = lib.sb_dfa_exponent(pointer(values), values.size, smallest, largest, exponent)
     return exponent[0] if status == lib.SB_OK else None
+
+
+def disorder(series: list[float]) -> tuple[float, list[float]]:
+    """The median of 10 to 64 values with no hole, and the spreads that seatbeat.h lists."""
+    median, spreads = ffi.new("double *"), ffi.new("double[]", lib.SB_SPREADS)
+    check(lib.sb_disorder(series, len(series), median, spreads), "no measure of disorder")
+    return median[0], list(spreads)

@@ -7,9 +7,10 @@ tests/accuracy/train_fibrillation.py writes its weights.
 """
 
 import math
-from operator import sub
 
 import numpy as np
+
+from seatbeat.kernels.complexity import MEDIAN_STEP, disorder
 
 STEADY = 0.015  # a median step under this share of the interval is no fibrillation
 STEADY_ODDS = -8.0
@@ -18,55 +19,29 @@ RESOLUTION = 0.005  # of the interval: smaller differences only tell how the bea
 
 def log_odds(intervals_s: list[float]) -> float:
     """For 10 to 60 intervals, premature ones included."""
-    if scatter(intervals_s) < STEADY:
+    median_s, spreads_s = disorder(intervals_s)
+    if spreads_s[MEDIAN_STEP] / median_s < STEADY:
         return STEADY_ODDS
-    return float(OUTPUT @ np.tanh(HIDDEN @ [*features(intervals_s), 1.0]) + BIAS)
+    inputs = [*_scaled(len(intervals_s), median_s, spreads_s), 1.0]
+    return float(OUTPUT @ np.tanh(HIDDEN @ inputs) + BIAS)
 
 
 def scatter(intervals_s: list[float]) -> float:
     """The median step between neighbours, as a share of the median interval."""
-    steps_s = _steps(intervals_s, 1)
-    return steps_s[len(steps_s) // 2] / sorted(intervals_s)[len(intervals_s) // 2]
+    median_s, spreads_s = disorder(intervals_s)
+    return spreads_s[MEDIAN_STEP] / median_s
 
 
 def features(intervals_s: list[float]) -> list[float]:
     """Numbers of about ±1. To change any, train the network again."""
-    ranked, count = sorted(intervals_s), len(intervals_s)
-    median_s, quarter, half = ranked[count // 2], count // 4, count // 2
-    next_s, second_s, third_s = (_steps(intervals_s, lag) for lag in (1, 2, 3))
-    spreads_s = (
-        next_s[quarter],
-        next_s[half],
-        next_s[-quarter],
-        second_s[quarter],
-        second_s[half],
-        third_s[half - 1],
-        min(map(sub, ranked[count // 3 :], ranked)),  # the narrowest range that holds a third,
-        min(map(sub, ranked[2 * count // 3 :], ranked)),  # and two thirds
-        median_s - ranked[count // 8],
-        ranked[-1 - count // 8] - median_s,
-        max(map(sub, ranked[2 : count - 1], ranked[1:])),  # the widest gap between two clusters
-        *_recurrence_s(intervals_s),
-    )
+    return _scaled(len(intervals_s), *disorder(intervals_s))
+
+
+def _scaled(count: int, median_s: float, spreads_s: list[float]) -> list[float]:
     return [math.log(spread_s / median_s + RESOLUTION) + 2.5 for spread_s in spreads_s] + [
         3 * math.log(median_s / 0.7),
         2 * math.log(count / 35),
     ]
-
-
-def _steps(intervals_s: list[float], lag: int) -> list[float]:
-    return sorted(map(abs, map(sub, intervals_s[lag:], intervals_s)))
-
-
-def _recurrence_s(intervals_s: list[float]) -> tuple[float, ...]:
-    """How closely a pair and a triple of intervals come again: typically, and for the rarer."""
-    values, count = np.array(intervals_s), len(intervals_s)
-    apart = np.abs(values[:, None] - values)
-    apart.flat[:: count + 1] = np.inf
-    pairs = np.maximum(apart[1:, 1:], apart[:-1, :-1])
-    triples = np.maximum(pairs[1:, 1:], pairs[:-1, :-1])
-    pair_s, triple_s = sorted(pairs.min(axis=0).tolist()), sorted(triples.min(axis=0).tolist())
-    return pair_s[count // 2], triple_s[count // 4], triple_s[count // 2], triple_s[-count // 4]
 
 
 BIAS = -1.11
