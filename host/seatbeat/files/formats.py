@@ -76,5 +76,5 @@ def _reader(path: Path, options: ReadOptions) -> str:
         raise SeatbeatError("this is JSON with objects, which seatbeat does not read; export CSV")
     bare = "\n".join(filter(None, (line.split("#")[0].strip() for line in text.split("\n"))))
     if re.match(_WFDB_MAGIC, bare) or (path.suffix == ".hea" and re.match(r"\S+\s", bare)):
-        return "wfdb_record"
+        return "wfdb_plain"
     return "text_formats"
