@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shared_dsp.wire.settings import Settings
 
 _MESSAGE_LENGTH = const(80)
+_CALLS = const(3)
 
 
 def save_settings(settings: "Settings") -> None:
@@ -28,7 +29,9 @@ def save_crash(error: "Exception | None") -> None:
         sys.print_exception(error, text)  # type: ignore[attr-defined]
         places = [line.strip() for line in text.getvalue().split("\n") if line.startswith("  File")]
         what = f"{type(error).__name__}: {error}"[:_MESSAGE_LENGTH]
-        place = "".join(places[-1:]).replace(" line 1,", "")  # compiled files keep no line numbers
+        # Compiled files keep no line numbers, and hold several modules: the callers tell which.
+        callers = [", from " + line.split(" in ")[-1] for line in places[-_CALLS:-1]]
+        place = "".join(places[-1:] + callers[::-1]).replace(" line 1,", "")
         reason = f"{what} ({place})"
     try:
         _replace(CRASH_FILE, reason)

@@ -105,6 +105,7 @@ def test_self_test_overrun_settings_and_crash_all_work_there(root):
         description = Host(board).description
     assert description["settings"]["mains_hz"] == 60
     assert description["crash"].startswith("RuntimeError: injected fault (File ")
+    assert description["crash"].endswith(", from poll)")
 
 
 def test_with_every_channel_on_the_heap_is_flat_and_within_budget():

@@ -9,6 +9,7 @@ import mpy_cross
 
 from seatbeat.errors import SeatbeatError
 from seatbeat.flash.folding import folded, module_name
+from seatbeat.flash.merging import merged
 from seatbeat.flash.names import shortened
 from seatbeat.flash.pruning import pruned
 
@@ -19,19 +20,18 @@ HOST_ONLY = "seatbeat_firmware/virtual/"
 
 def build() -> dict[str, bytes]:
     """Each file's content by its path on the board, with `main.py` last."""
-    sources, users = {}, []
+    sources, users = {}, {}
     for package in PACKAGES:
         folder = _folder(package)
         for source in sorted(folder.rglob("*.py")):
             name = f"{package}/{source.relative_to(folder).as_posix()}"
             if name.startswith(HOST_ONLY) or source == folder / MAIN:
-                users.append(source.read_text(encoding="utf-8"))
+                users[name] = source.read_text(encoding="utf-8")
             else:
                 sources[name] = source.read_text(encoding="utf-8")
-    files = {
-        f"lib/{name.removesuffix('.py')}.mpy": _compile(text, name)
-        for name, text in shortened(pruned(folded(sources), users)).items()
-    }
+    # Together these steps spare the board's heap some 20 KiB.
+    sources = merged(shortened(pruned(folded(sources), users.values())), users)
+    files = {f"lib/{n.removesuffix('.py')}.mpy": _compile(text, n) for n, text in sources.items()}
     return files | {MAIN: (_folder(PACKAGES[0]) / MAIN).read_bytes()}
 
 

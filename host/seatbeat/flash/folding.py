@@ -21,8 +21,7 @@ def folded(sources: Mapping[str, str]) -> dict[str, str]:
     count = -1
     while count < (count := sum(map(len, known.values()))):  # one may be made of another
         for path, tree in trees.items():
-            package = ".".join(PurePosixPath(path).parent.parts)
-            constants = dict(_imported(tree, package, known)) | dict(_defined(tree))
+            constants = dict(_imported(tree, path, known)) | dict(_defined(tree))
             known[module_name(path)] = constants
             for node in tree.body:
                 if isinstance(node, ast.Assign):
@@ -31,6 +30,12 @@ def folded(sources: Mapping[str, str]) -> dict[str, str]:
         path: ast.unparse(_Folder(known[module_name(path)]).visit(tree))
         for path, tree in trees.items()
     }
+
+
+def imported_module(path: str, node: ast.ImportFrom) -> str:
+    """The full name of the module that a statement in the file at `path` imports from."""
+    package = ".".join(PurePosixPath(path).parent.parts)
+    return resolve_name("." * node.level + (node.module or ""), package)
 
 
 def module_name(path: str) -> str:
@@ -68,12 +73,12 @@ class _Folder(ast.NodeTransformer):
 
 
 def _imported(
-    tree: ast.Module, package: str, known: Mapping[str, Constants]
+    tree: ast.Module, path: str, known: Mapping[str, Constants]
 ) -> Iterator[tuple[str, ast.expr]]:
     for node in tree.body:
         if not isinstance(node, ast.ImportFrom):
             continue
-        module = resolve_name("." * node.level + (node.module or ""), package)
+        module = imported_module(path, node)
         for alias in node.names:
             name = alias.asname or alias.name
             if alias.name in known.get(module, {}):

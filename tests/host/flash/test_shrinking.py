@@ -4,6 +4,7 @@ import importlib
 import sys
 
 from seatbeat.flash.folding import folded
+from seatbeat.flash.merging import merged
 from seatbeat.flash.pruning import pruned
 
 SOURCES = {
@@ -63,3 +64,34 @@ def test_folding_and_pruning_change_no_result(tmp_path, monkeypatch):
     gone = ("LOWEST", "DOUBLE", "Hint", "TYPE_CHECKING", "nowhere", "_SQUARE", "pins.B")
     assert [name for name in gone if name in short["program/main.py"]] == []
     assert not any(name in short["program/limits.py"] for name in ("_GAIN", "NAME", "unused"))
+
+
+PARTS = {
+    "program/__init__.py": "",
+    "program/main.py": """
+from .left import left
+from .right import right
+from .clashing import clashing
+from .limits import TWICE
+from .renamed import renamed as other
+
+def _step():
+    return 1
+
+def run():
+    return left(), right(), clashing(), other(), _step(), TWICE
+""",
+    "program/left.py": "from .base import BASE\ndef left(): return BASE + [2]",
+    "program/right.py": "from .base import BASE\nLATER = BASE * 2\ndef right(): return LATER",
+    "program/base.py": "BASE = [7]",
+    "program/clashing.py": "def _step(): return 3\ndef clashing(): return _step()",
+    "program/renamed.py": "def renamed(): return 4",
+    "program/limits.py": "TWICE = 10",
+}
+
+
+def test_modules_are_merged_unless_names_clash_or_another_imports_them(tmp_path, monkeypatch):
+    fewer = merged(PARTS, {"program/user.py": "from . import limits"})
+    assert PARTS.keys() - fewer.keys() == {f"program/{n}.py" for n in ("left", "right", "base")}
+    expected = result_of(PARTS, tmp_path / "plain", monkeypatch)
+    assert result_of(fewer, tmp_path / "merged", monkeypatch) == expected
