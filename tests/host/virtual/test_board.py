@@ -72,9 +72,9 @@ def test_a_runtime_that_dies_is_one_line_and_leaves_nothing_behind(tmp_path, mon
 @pytest.mark.slow
 def test_a_flashed_copy_that_lacks_a_file_does_not_boot(tmp_path):
     root = flashed(tmp_path)
-    (root / "lib/seatbeat_firmware/timing.mpy").unlink()
+    (root / "lib/seatbeat_firmware/storage.mpy").unlink()
     with (
-        pytest.raises(SeatbeatError, match="timing"),
+        pytest.raises(SeatbeatError, match="storage"),
         VirtualBoard(drive(), micropython(), root=root),
     ):
         pass
