@@ -39,6 +39,7 @@ _YOUNG_BEATS = const(12)  # until it has this many, a shape is tuned after each 
 _TUNING_STEPS = const(4)
 _SURE_TUNING_STEPS = const(12)
 _BUSY_S = const(0.55)  # of sure beats closer than this only every other is weighed, to save time
+_RACING_S = const(0.37)  # and only every fourth of those closer than this
 
 _LEAST_HEIGHT_PERCENT = const(45)  # of the usual one: a lower match only bridges a hole
 _HOLE_PERCENT = const(160)  # of the period: so long an interval may hide a beat
@@ -211,6 +212,8 @@ class Follower:
         rate_hz, shape = self._signal.rate_hz, trial.shape
         sure = self._sure
         apart = int((_BUSY_S if sure else _SAME_BEAT_S) * rate_hz)
+        if sure and links and 0 < links[-1].expected < _RACING_S * rate_hz:
+            apart *= 2
         ahead = 0
         for link in links:
             at = link.match.at
