@@ -4,11 +4,11 @@ A height is a second's steepest slope, and the level is the height of this perso
 """
 
 from ..arrays import const, np
-from ..clock import US_PER_S, Clock
+from ..clock import Clock
 from ..records import FROM_ECG, GOOD, Beat, Contact
 from .records import (
     BEATING,
-    DAZZLED,
+    HIDDEN,
     PULSE_GOES_ON,
     PULSE_STOPPED,
     STILL,
@@ -27,13 +27,14 @@ _MOST_EVIDENCE = const(16)  # so that it is gone four seconds after the rhythm
 
 # Each second adds a bonus, by its height as a share of the level. Noise only adds to the beats, so
 # lower waves have taken their place, unless they are as low as the atria's. Waves far higher than
-# the beats get none, nor do any before a beat has been seen.
+# the beats get none.
 BONUS = const(1.5)  # a missed arrest costs more than a false alarm
 _LOW_BONUS = const(2.5)
 _ATRIAL_BONUS = const(-1)
+_FIRST_BONUS = const(1)  # before any beat has set a level
 _LOW = const(0.8)
 _HIGH = const(1.5)
-_BEAT_COST = const(2)  # of a clear beat, since the network recalls a run for seconds after it,
+_BEAT_COST = const(1)  # of a clear beat, since the network recalls a run for seconds after it,
 _RACING_US = const(450_000)  # unless it follows the last so soon
 
 _PACES = const(6)  # seconds, half of which must have a pace for the rhythm to have one
@@ -46,9 +47,10 @@ _DEAD = const(0.005)  # no body is this quiet, but an amplifier at its rail is
 _LEAST_WAVES = const(0.06)
 _STILL = const(0.2)  # a lower second holds no complex, though it may hold P waves
 _STILL_AFTER = const(0.4)  # the same after an arrhythmia, until clear beats are back
+_BUSY = const(0.5)  # a higher second may hold one
 _MOST_HUM = const(0.5)  # more is an electrode in the air
-_JOLT = const(0.4)  # a drift in one second that shows an amplifier coming back from a jump,
-_DAZZLED_S = const(4)  # which hides the beats for so long
+_JOLT = const(0.4)  # a drift in the second still second, too late for a T wave, shows an amplifier
+_DAZZLED_S = const(3)  # that comes back from a jump, which hides the beats for so long
 _SETTLED_S = const(3)  # still seconds that are not believed, unless an arrhythmia came first
 
 _CLEAR_QUALITY = const(80)  # of a clear beat
@@ -116,9 +118,14 @@ class Examiner:
             if look or self._evidence:
                 self._weigh_waves(look, calm, witness)
             self._next += 1
+        verdict = None
         if self._height and (witness or self._finding or self._still_s or self._dazzled_s):
-            return self._verdict(end_us, int(witness))
-        return None
+            verdict = self._verdict(end_us, int(witness))
+        # The beat detector may lose a heart and yet call the signal good. A true pause is quiet.
+        paused = ecg == GOOD and end_us - self._last_us > _PAUSE_US
+        if paused and not verdict and not 0 < self._height < _BUSY * self._level:
+            return Verdict(end_us, HIDDEN, 0, 0, int(witness))
+        return verdict
 
     def _witness(self, end_us: int, mic: int) -> int:
         heard, felt = self.sounds.says(end_us), self.pulse_wave.says(end_us - _PPG_LAG_US)
@@ -144,8 +151,8 @@ class Examiner:
             self._still_s = 0
         if self._dazzled_s:
             self._dazzled_s -= 1
-        elif look and look.drift > _JOLT * level and self._still_s == 1 and not self._aftermath:
-            self._dazzled_s = _DAZZLED_S * (quiet_us < _DAZZLED_S * US_PER_S)
+        elif look and look.drift > _JOLT * level and self._still_s == 2 and not self._aftermath:
+            self._dazzled_s = _DAZZLED_S * (quiet_us < 2 * _PAUSE_US)
 
     def _learn(self, height: float) -> None:
         """The first beats may ride on artefacts, so the level starts from the lowest of them."""
@@ -160,7 +167,7 @@ class Examiner:
 
     def _bonus(self) -> float:
         if not self._level:
-            return 0
+            return _FIRST_BONUS
         share = self._height / self._level
         if share < _LOW:
             return _ATRIAL_BONUS if share < _STILL else _LOW_BONUS
@@ -193,7 +200,7 @@ class Examiner:
         if witness == PULSE_GOES_ON and (finding == VENTRICULAR or unseen):
             finding, lasted_s, pace = BEATING, 0, 0
         elif self._dazzled_s and finding != VENTRICULAR:
-            finding, lasted_s, pace = DAZZLED, 0, 0
+            finding, lasted_s, pace = HIDDEN, 0, 0
         elif self._still_s and finding != VENTRICULAR:
             believed = self._still_s > (1 if self._aftermath else _SETTLED_S)
             finding, lasted_s, pace = STILL * believed, self._still_s, 0

@@ -20,7 +20,7 @@ SUSPECT = 1  # perhaps a ventricular rhythm, but not yet for long enough
 VENTRICULAR = 2  # fibrillation, flutter or a fast wide tachycardia
 STILL = 3  # the leads are on a body, and no ventricle beats
 BEATING = 4  # a witness finds a steady pulse, whatever the ECG shows
-DAZZLED = 5  # the amplifier is coming back from a jump, and would show no beat
+HIDDEN = 5  # beats could be missed: the trace is busy, at the rail, or coming back from a jump
 
 # Witnesses.
 NO_WITNESS, PULSE_GOES_ON, PULSE_STOPPED = 0, 1, 2

@@ -3,7 +3,7 @@
 from ..arrays import const
 from ..clock import US_PER_S
 from ..records import ABSENT, GOOD, OFF, Beat, Contact
-from .records import BEATING, STILL, VENTRICULAR, Verdict
+from .records import BEATING, HIDDEN, STILL, VENTRICULAR, Verdict
 
 NO_PULSE, VENTRICULAR_ARRHYTHMIA = "no_pulse", "ventricular_arrhythmia"
 
@@ -50,7 +50,7 @@ class Watch:
         else:
             self.verdict = None
         # A microphone that hears nothing may be in an empty seat, so an ECG has the last word.
-        seen = finding or ecg == GOOD or (ecg == ABSENT and mic == GOOD)
+        seen = finding != HIDDEN if finding else ecg == GOOD or (ecg == ABSENT and mic == GOOD)
         if self.kind:
             last_us = self._seen_us if self.kind == NO_PULSE else self._on_us
             if end_us - last_us - (US_PER_S if seen else 0) >= _BLIND_US:

@@ -49,7 +49,7 @@ def test_real_asystole_has_an_alert_on(data):
 
 
 def test_false_alerts_are_few(data):
-    assert not any(urgent(arrest.in_motion(header)) for header in headers("mitdb")[:3])
+    assert not any(urgent(arrest.in_motion(header)) for header in headers("mitdb")[2:5])
     assert not urgent(arrest.shaken(headers("mitdb")[3]))
     assert sum(bool(urgent(read(header))) for header in headers("tele")[::2]) <= 1
     assert sum(bool(urgent(read(h))) for h in arrest.ward_alarms("false", "[af]*")) <= 6

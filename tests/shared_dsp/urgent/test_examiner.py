@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 
 from seatbeat.virtual.synthetic import Episode, driver
+from shared_dsp.clock import Clock
+from shared_dsp.records import ABSENT, FROM_ECG, GOOD, Beat, Contact
+from shared_dsp.urgent.examiner import Examiner
+from tests.accuracy.alerts import ended
 from tests.accuracy.arrest import channel, events_of, urgent
 from tests.shared_dsp.ecg.made import WAVES, ecg
 from tests.shared_dsp.urgent import made
@@ -111,6 +115,16 @@ def test_leads_off_ends_an_arrhythmia_but_clipping_does_not():
 def test_an_amplifier_that_ripples_at_its_rail_says_nothing_of_the_heart(start_s):
     rail = 20 + 0.02 * np.sin(2 * np.pi * 6 * TIMES_S)
     assert kinds(np.where(during(start_s, SECONDS), rail, made.paused())) == ["signal_lost"]
+
+
+@pytest.mark.parametrize("from_s", [0, START_S])
+def test_beats_that_the_detector_loses_are_no_pause(from_s):
+    examiner = Examiner(Clock(RATE_HZ), 2)
+    examiner.push(len(TIMES_S), ecg(BEATS_S, SECONDS, RATE_HZ)[::2])
+    records = [Beat(round(1e6 * at_s), FROM_ECG, 0, 100) for at_s in BEATS_S if at_s < from_s]
+    records += [Contact(1_000_000 * end_s, GOOD, ABSENT) for end_s in range(1, END_S)]
+    (event,) = ended([examiner.annotate(sorted(records))])
+    assert (event.kind, event.evidence) == ("signal_lost", "no beats can be made out in the ECG")
 
 
 def test_an_amplifier_that_comes_back_from_a_jump_is_no_asystole():

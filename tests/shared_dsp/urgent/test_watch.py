@@ -3,7 +3,7 @@
 import pytest
 
 from shared_dsp.records import ABSENT, FROM_ECG, GOOD, NOISY, OFF, Beat, Contact
-from shared_dsp.urgent.records import BEATING, DAZZLED, STILL, SUSPECT, VENTRICULAR, Verdict
+from shared_dsp.urgent.records import BEATING, HIDDEN, STILL, SUSPECT, VENTRICULAR, Verdict
 from shared_dsp.urgent.watch import Watch
 
 # The state of the ECG, whether it gives a beat, and the finding. A space has no record at all.
@@ -16,7 +16,7 @@ SECONDS = {
     "V": (NOISY, True, VENTRICULAR),
     "-": (NOISY, False, STILL),
     "p": (GOOD, False, BEATING),
-    "d": (GOOD, False, DAZZLED),
+    "d": (GOOD, False, HIDDEN),
 }
 
 
@@ -44,6 +44,7 @@ def alerts(letters, no_pulse_s=5):
         ("bb___n____n", "..........."),
         ("bb______oooooo", "......nnnnnn.."),
         ("bb___    ____", "............."),
+        ("bb______dddddd", "......nnnnnn.."),
         ("bbddd_____", ".........n"),
         ("bb__pppppppp", "............"),
         ("bbssssssssbb", "............"),

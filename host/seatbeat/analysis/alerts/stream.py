@@ -26,7 +26,7 @@ from shared_dsp.records import (
     Gap,
     LinkChange,
 )
-from shared_dsp.urgent.records import BEATING, STILL, SUSPECT, VENTRICULAR
+from shared_dsp.urgent.records import BEATING, HIDDEN, STILL, SUSPECT, VENTRICULAR
 from shared_dsp.urgent.watch import VENTRICULAR_ARRHYTHMIA
 
 HYSTERESIS_MMHG = 5
@@ -153,7 +153,7 @@ class Alerts:
 
     def _shows_heart(self, contact: Contact, finding: int | None) -> bool:
         end_us, ecg, mic = contact
-        if finding == STILL or (ecg == GOOD and finding != BEATING):
+        if finding == STILL or (ecg == GOOD and finding not in (BEATING, HIDDEN)):
             return True
         heard = self._beat_s is not None and end_us / US_PER_S - self._beat_s < HEARD_S
         return mic == GOOD and (ecg == ABSENT or heard)
@@ -165,6 +165,8 @@ class Alerts:
             return None
         if verdict and verdict.finding == BEATING:
             return "the ECG shows no beats, but a second sensor finds a steady pulse"
+        if verdict and verdict.finding == HIDDEN:
+            return "no beats can be made out in the ECG"
         return self._seating.cause_of_loss(contact)
 
     def _take_beats(self, end_us: int, end_s: float, good: bool) -> None:
