@@ -19,7 +19,10 @@ _SLOWEST = const(75)  # or these, if a beat was clear,
 _JOLT = const(4)  # and sooner if it is this many times all that is around
 _UNSURE = const(0.4)  # and the sureness under this
 
-_GUESSED = const(0.2)  # beats of less sureness are guesses
+_UNPROVEN = const(1.2)  # log odds against a peak until a heart is proven,
+_PER_DOUBT = const(0.15)  # and more for each noisy second, since a heart would have shown by now,
+_MOST_UNPROVEN = const(6)  # up to this
+
 _ON_PACE = const(0.15)  # a beat that comes this near the pace
 _DISPELLED = const(3)  # dispels so many doubts
 _CERTAIN = const(6)  # the log odds that count for a sureness of 1
@@ -43,8 +46,9 @@ class Heart:
         self.unsteadiness: float = OFF_PACE / 2  # how far the recent beats were off the pace
         self.sureness = 0.0  # of the recent beats, up to 1
         self.beats = self._clear = 0
-        self.doubts = 0  # noisy seconds since the last proof, or since the signal calmed down
+        self._doubts = 0  # noisy seconds since the last proof, or since the signal calmed down
         self.is_proven = self.was_proven = False
+        self.is_guessed = False  # the last beat: it was learned from, but may never be given
         self.lasting = height  # a slow mean of the level
         self._settled = 0  # the count of beats that outlasts the last pop
         if height < _POP * proven:
@@ -59,7 +63,7 @@ class Heart:
         A heart that was once proven keeps its lasting level, or its P waves would pass for beats.
         """
         if self.level > _JOLT * highest:
-            self.doubts = 0
+            self._doubts = 0
         if self.was_proven:
             if silence > _LOST and self.level > _POP * self.lasting:
                 self._expect(self.lasting)
@@ -74,9 +78,9 @@ class Heart:
     def is_cluttered(self) -> bool:
         return self.clutter >= _MOST_CLUTTER * self.level
 
-    def is_guessed(self) -> bool:
-        """Whether the recent beats were only the likeliest peaks of a noise."""
-        return self.doubts > 0 and self.sureness < _GUESSED and not self.is_proven
+    def suspicion(self) -> float:
+        """The log odds against every peak while no heart is proven."""
+        return min(_UNPROVEN + _PER_DOUBT * self._doubts, _MOST_UNPROVEN)
 
     def has_popped(self) -> bool:
         """Whether an electrode may have let go, and few beats have come since."""
@@ -96,8 +100,8 @@ class Heart:
         silence, pace, heights = frame - self.last, self.pace, self._heights
         off_pace = self.off_pace(silence)
         self.unsteadiness += (off_pace - self.unsteadiness) / _MOOD_BEATS
-        if self.doubts and off_pace < _ON_PACE:
-            self.doubts = max(0, self.doubts - _DISPELLED)
+        if self._doubts and off_pace < _ON_PACE:
+            self._doubts = max(0, self._doubts - _DISPELLED)
         sure = 1 if odds > _CERTAIN else odds / _CERTAIN
         self.sureness += (sure - self.sureness) / _MOOD_BEATS
         step, most = (silence - pace) / 2, _MOST_PACE_STEP * pace
@@ -117,13 +121,14 @@ class Heart:
             self.lasting = level
         if self._clear < _MOST_PROOF and odds > _CLEAR and (known or beats == 1):
             self._prove(1)
+        self.is_guessed = not self.is_proven and odds < self.suspicion()
 
     def reject(self, height: float) -> None:
         self.clutter += (height - self.clutter) / _CLUTTER_PEAKS
 
     def doubt(self) -> None:
         """A second was noisy. After long noise the seat may be empty."""
-        self.doubts += 1
+        self._doubts += 1
         if self._clear and (self.was_proven or self.is_cluttered()):
             self._prove(-1)
 
@@ -131,7 +136,7 @@ class Heart:
         self._clear += step
         self.is_proven = self._clear >= _PROOF
         if self.is_proven:
-            self.was_proven, self.doubts = True, 0
+            self.was_proven, self._doubts = True, 0
 
     def _expect(self, height: float) -> None:
         self._heights = [height] * _RECENT

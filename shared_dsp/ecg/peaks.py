@@ -34,10 +34,7 @@ _SURE = const(0.8)  # from this sureness, a fast heart's last beat does not coun
 
 # In log odds:
 _PLAIN = const(8.0)
-_TENTATIVE = const(-1)  # until a heart is proven, a peak this likely is learned from,
-_UNPROVEN = const(1.2)  # but this is taken off the odds that are given for it,
-_PER_DOUBT = const(0.15)  # and this for each noisy second, since a heart would have shown by now,
-_MOST_UNPROVEN = const(6)  # up to this
+_TENTATIVE = const(-1)  # until a heart is proven, a peak this likely is learned from
 # In a pause, P waves must not hide asystole, nor a drop in gain look like it. So a summit under
 _FAINT = const(0.2)  # this share of the lasting level gains or loses by whether it has
 _FAINT_FIT = const(0.93)  # this correlation with the usual shape.
@@ -113,7 +110,7 @@ class PeakFinder:
         odds = _PLAIN if plain else self._odds(summit, index)
         self._learn(summit, index, odds, usual)
         if not heart.is_proven:
-            odds -= min(_UNPROVEN + _PER_DOUBT * heart.doubts, _MOST_UNPROVEN)
+            odds -= heart.suspicion()
         if odds < HOPELESS:
             return None
         return Peak(index - band.delay, band.crest(index), odds, shapes.size, band.baseline(index))

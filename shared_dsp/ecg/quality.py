@@ -22,16 +22,15 @@ _HUM = const(4)  # and the oldest part of that
 
 def second_state(band: Band, heart: Heart, typical_fit: float) -> int:
     silence = band.next - heart.last
-    if silence <= _BEATING and typical_fit >= _UNDISTURBED:
-        return GOOD
-    cluttered = heart.is_cluttered() or heart.is_guessed()
     if silence <= _BEATING:
-        return NOISY if cluttered else GOOD
+        disturbed = typical_fit < _UNDISTURBED and heart.is_cluttered()
+        return NOISY if disturbed or heart.is_guessed else GOOD
     end = (band.next + AHEAD) * band.frame
     signal = band.signal.view(end - _SWING * band.frame, end)
     recent = swing(signal)
     if not recent:
         return OFF
+    cluttered = heart.is_guessed or heart.is_cluttered()
     if cluttered or silence <= _PAUSE:
         return NOISY if cluttered else GOOD
     at, level = band.next - band.first, heart.level

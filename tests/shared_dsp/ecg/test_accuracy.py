@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from shared_dsp.records import GOOD
 from tests.accuracy import beats, train_beats
 from tests.accuracy.scoring import Score, pooled, score
 
@@ -63,3 +64,10 @@ def test_a_short_training_run_gives_a_working_network(mitdb, monkeypatch):
     monkeypatch.setattr(train_beats, "ROUNDS", ((150, 30), (150, 30)))
     with train_beats.using(train_beats.train(mitdb[4:8])):
         assert beats.scored(mitdb[0]).f1 > 99
+
+
+def test_peaks_that_are_only_guessed_at_leave_no_good_pause(data):
+    detector = beats.detect(*beats.read(data / "tele/t245.hea")[1:3])
+    good_s = [end_us / 1e6 for end_us, state in detector.seconds if state == GOOD]
+    assert good_s
+    assert np.abs(np.subtract.outer(good_s, beats.times_s(detector))).min(axis=1).max() < 2
