@@ -106,10 +106,10 @@ class Band:
     def top_of(self, at: int) -> int:
         """The sample that gives `frames[at]` its height."""
         values, start, height = self.filtered.values, self.filtered.start, self.frames[at]
-        index = (self.first + at) * self.frame
-        while abs(values[index - start]) != height:
-            index += 1
-        return index
+        k = (self.first + at) * self.frame - start
+        while -height < values[k] < height:
+            k += 1
+        return k + start
 
     def pitch_hz(self, index: int, height: float) -> float:
         """The frequency of a wave of this height, from how sharply the band turns at a sample."""

@@ -140,8 +140,8 @@ class Detector:
                 time_us = 0
             if self._states:
                 self._close(time_us, False)
-            quality = round(_EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds)
-            quality = 100 if quality > 100 else 0 if quality < 0 else quality
+            score = _EVEN_QUALITY + _QUALITY_PER_ODDS * peak.odds
+            quality = 100 if score > 100 else 0 if score < 0 else round(score)
             self.beats.append(Beat(time_us, FROM_ECG, self._flags, quality))
             self._heights.append(self._meter.measure(time_us, peak.size, peak.baseline))
             self._flags, self._last_us = 0, time_us

@@ -106,10 +106,8 @@ class Features:
 
 def _bulge(steps: list[float]) -> float:
     """How far the outline stands out at R, or a frame from it, over what lies 80 ms either side."""
-    return max(
-        abs(steps[k - 2] + steps[k - 1] - steps[k] - steps[k + 1])
-        for k in range(_OUTLINE_R - 1, _OUTLINE_R + 2)
-    )
+    a, b, c, d, e, f = steps[_OUTLINE_R - 3 : _OUTLINE_R + 3]
+    return max(abs(a + b - c - d), abs(b + c - d - e), abs(c + d - e - f))
 
 
 def _followed(mean: float, bulge: float) -> float:

@@ -43,6 +43,7 @@ _FAINT_UNLIKE = const(-2.5)
 _SHARPEST_P_HZ = const(15)
 
 _USUAL_TAUGHT = const(4)  # beats of the usual shape teach little, so one in this many adds to it
+_PLAIN_TAUGHT = const(16)  # and plain ones less still
 _LEAST_GUESS = const(0.6)  # of the highest frame around, for a rejected peak to be kept in mind
 
 
@@ -95,9 +96,9 @@ class PeakFinder:
 
     def _weighed(self, summit: Summit) -> "Peak | None":
         band, heart, shapes = self.band, self._heart, self._shapes
-        at, height = summit.at, summit.height
-        if summit.silence > _ALONE and (summit.silence > 2 * SECOND or not heart.was_proven):
-            heart.rescale(summit.silence, self._highest_around(at))
+        at, height, _, _, silence = summit
+        if silence > (2 * SECOND if heart.was_proven else _ALONE):
+            heart.rescale(silence, self._highest_around(at))
         alone = self._stands_alone(summit)
         if not alone and self._is_in_the_floor(summit):
             return None
@@ -108,7 +109,7 @@ class PeakFinder:
         if not plain and remove_spike(band, at, top):
             return None
         odds = _PLAIN if plain else self._odds(summit, index)
-        self._learn(summit, index, odds, usual)
+        self._learn(summit, index, odds, _PLAIN_TAUGHT if plain else _USUAL_TAUGHT if usual else 1)
         if not heart.is_proven:
             odds -= heart.suspicion()
         if odds < HOPELESS:
@@ -145,11 +146,11 @@ class PeakFinder:
         sharp = self.band.pitch_hz(index, summit.height) > _SHARPEST_P_HZ
         return sharp and shapes.other_fit > _FAINT_FIT
 
-    def _learn(self, summit: Summit, index: int, odds: float, usual: bool) -> None:
+    def _learn(self, summit: Summit, index: int, odds: float, every: int) -> None:
         band, heart, shapes = self.band, self._heart, self._shapes
         at, height = summit.at, summit.height
         if odds > (0 if heart.was_proven else _TENTATIVE):
-            taught = not usual or heart.beats % _USUAL_TAUGHT == 0
+            taught = heart.beats % every == 0
             if taught:
                 self._features.learn(index)
             shapes.learn(index, taught)
