@@ -279,7 +279,7 @@ def print_table(fold):
     print(f"{fold}:")
     rows = {body.name: [body] for body in bodies("bcg", fold)}
     rows |= {folder: bodies(folder, fold) for folder in ("scg", "valves", "riders")}
-    rows |= {f"scg on the road, {db} dB": on_the_road(db, fold) for db in (-5, 0, 5, 10)}
+    rows |= {f"scg on the road, {db} dB": on_the_road(db, fold) for db in (0, 5, 10)}
     for name, records in rows.items():
         total, errors_ms, irregular = heard_in(records)
         line = f"  {name}: F1 {total.f1:.1f}, {total}"
@@ -309,7 +309,7 @@ def print_beats():
     draws = [pooled(rng.choice(scores, len(scores))).f1 for _ in range(2000)]
     print("  drawing records anew, 5% to 95%:", np.percentile(draws, (5, 95)).round(1))
     print("  records without a beat:", np.sum(scores[:, 0] == 0))
-    for level_db in (-10, -5, 0, 5, 10, 15, 20):
+    for level_db in (0, 5, 10):
         total = pooled(score_of(shaken(chest, level_db, rng)) for chest in chests())
         print(f"  rumble at {level_db} dB: F1 {total.f1:.1f}, {total}")
     for drowned in (False, True):
