@@ -91,7 +91,7 @@ def hand_held_verdicts(set_aside=True, step=1):
 
 
 def main():
-    for name in ("afdb", "mitdb", "cpsc2021", "nsrdb", "drivedb"):
+    for name in ("afdb", "mitdb", "cpsc2021", "nsrdb", "drivedb", "riders"):
         print(f"{name}: {sum(map(tally_of, headers(name)), NOTHING)}")
     for set_aside in (True, False):
         for label, counts in hand_held_verdicts(set_aside).items():

@@ -11,6 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from scipy.signal import lfilter
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
@@ -56,6 +57,14 @@ def with_breathing(rng, run_s):
     return run_s * np.exp(swing) * rng.uniform(0.75, 1.15) / np.median(run_s)
 
 
+def with_wandering(rng, run_s):
+    """Sinus rhythm under sighs and talk: wide swings with no period, but each leads to the next."""
+    steps = rng.normal(size=len(run_s) + 20)
+    swing = lfilter([1], [1, -rng.uniform(0.6, 0.95)], steps)[20:]
+    swing *= rng.uniform(0.04, 0.16) / swing.std()
+    return run_s * np.exp(swing) * rng.uniform(0.7, 1.1) / np.median(run_s)
+
+
 def calmed(rng, run_s):
     """Fibrillation that is slower and scatters less, as drugs make it."""
     median_s = np.median(run_s)
@@ -69,6 +78,9 @@ def misdetected(rng, run_s):
     false_s = rng.uniform(0, beats_s[-1], rng.integers(3))
     run_s = np.diff(np.sort(np.r_[beats_s, false_s]))
     return run_s[run_s > 0.2]
+
+
+SINUS_CHANGES = ((with_breathing, 0.2), (with_wandering, 0.07), (with_ectopy, 0.25))
 
 
 def beats_and_episodes_s(header):
@@ -97,7 +109,7 @@ def examples(header):
             if fibrillating and rng.random() < CALMED_SHARE:
                 run_s = calmed(rng, run_s)
             if not fibrillating and disorder.scatter(run_s.tolist()) < 2 * disorder.STEADY:
-                for change, share in ((with_breathing, 0.2), (with_ectopy, 0.25)):
+                for change, share in SINUS_CHANGES:
                     run_s = change(rng, run_s) if rng.random() < share else run_s
             run_s = (misdetected(rng, run_s) if rng.random() < 0.15 else run_s).tolist()
             if len(run_s) >= FEWEST_INTERVALS and disorder.scatter(run_s) >= disorder.STEADY:

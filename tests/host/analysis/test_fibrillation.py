@@ -48,3 +48,9 @@ def test_a_short_training_run_gives_a_working_network(data):
     with mock.patch.multiple(disorder, **weights):
         assert is_irregular(np.random.default_rng(0).lognormal(-0.4, 0.2, 40))
         assert not is_irregular([0.8, 0.82, 0.5, 1.1, 0.79] * 8)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["rider1", "rider3"])
+def test_a_young_heart_that_swings_widely_raises_no_alert(data, name):
+    assert fibrillation.tally_of(data / f"riders/{name}.hea").wrong_s == 0

@@ -16,11 +16,10 @@ TO_CHANGE = 12.0
 LONG_HOP = 24  # after a window that is wholly for the present state: it cannot turn sooner
 START_AT, END_AT = 16, 8  # the interval of the first such window at which the change is dated
 FEWEST_INTERVALS, MOST_INTERVALS = 10, 60  # of the runs that the network has learned
-RUN_ODDS = -1.0  # a verdict on one run raises no alert, so it may lean towards fibrillation
 LONGEST_BREAK_S = 30  # fibrillation is taken to last through a shorter loss of signal
 
 
-def is_irregular(intervals_s: Sequence[float]) -> bool | None:
+def is_irregular(intervals_s: Sequence[float], least_odds: float = 0.0) -> bool | None:
     """Whether a run of intervals, premature ones included, is as in fibrillation.
 
     None if there are too few to tell.
@@ -30,7 +29,7 @@ def is_irregular(intervals_s: Sequence[float]) -> bool | None:
         return None
     parts = math.ceil(count / MOST_INTERVALS)
     runs_s = (intervals_s[k * count // parts : (k + 1) * count // parts] for k in range(parts))
-    return sum(log_odds(list(run_s)) for run_s in runs_s) > RUN_ODDS * parts
+    return sum(log_odds(list(run_s)) for run_s in runs_s) > least_odds * parts
 
 
 class Fibrillation:
