@@ -13,7 +13,7 @@ from .byte_scale import steps_above
 PIECE_SAMPLES = const(32)
 
 _PIECES = const(4)  # in a strip
-_LEAST_WAIT_S = const(25)  # that is allowed for, from an alert's start to its raising
+_LEAST_WAIT_S = const(20)  # that is allowed for, from an alert's start to its raising
 _DELAY_S = const(5)  # of the pipeline, at most
 _LAYOUT = "<q" + STRIP_LAYOUT[1:]
 _SLOT_BYTES = struct.calcsize(_LAYOUT)

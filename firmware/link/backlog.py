@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from shared_dsp.wire.packing import Record
 
 # Ten minutes of all but the details take 20 kB at 180 beats/min, with a Verdict every second.
-BACKLOG_BYTES = 29 * 1024
+BACKLOG_BYTES = 27 * 1024
 DETAILS = (Angle, Sound, Apex, Pulse, Breath, Height)  # no alert of the heartbeat rests on these
 
 _SURE_STRIPS = const(46)  # what fits beside those ten minutes: 47 s of signal

@@ -16,7 +16,7 @@ from tests.host.link.rig import KEY, Air
 from tests.micropython import counting_build
 
 ALL = ("ecg", "mic", "ppg")
-WARM_UP_S = 400  # fills the longest window
+WARM_UP_S = 1100  # from 1074 s on a time in microseconds is a long integer, which takes heap
 METERED_S = 20
 HEAP_READINGS = 4
 ACK_EVERY_MS = 500  # a host answers each batch and each status

@@ -18,7 +18,8 @@ def pruned(sources: Mapping[str, str], users: Iterable[str]) -> dict[str, str]:
         for tree in trees.values():
             _prune(tree, wanted)
     _mentions.cache_clear()
-    return {path: ast.unparse(tree) for path, tree in trees.items()}
+    # A package needs no `__init__`, and nothing imports any other module that is left empty.
+    return {path: ast.unparse(tree) for path, tree in trees.items() if tree.body}
 
 
 @cache
@@ -51,6 +52,8 @@ def _is_needed(node: ast.stmt, used: set[str]) -> bool:
             return name in used
         case ast.Assign([ast.Tuple(targets)]):
             return any(ast.unparse(target) in used for target in targets)
+        case ast.Expr(ast.Constant()) | ast.Pass():  # a docstring, or what folding left
+            return False
     return True
 
 

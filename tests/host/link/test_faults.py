@@ -97,9 +97,8 @@ def test_the_board_keeps_ten_minutes_with_every_channel_on():
         air.script = {15: air.leave, 615: air.come_back}
         recording = record(air)
     assert stored(recording, Gap) == []
-    assert (
-        min(sound.time_us for sound in stored(recording, Sound) if sound.time_us > 15 * S) < 17 * S
-    )
+    sounds_s = [sound.time_us / S for sound in stored(recording, Sound) if sound.time_us > 15 * S]
+    assert sounds_s[0] < 615 - 8 * 60  # the details of the latest eight minutes are there too
     assert [c.time_us for c in stored(recording, Contact)] == list(range(S, 641 * S, S))
     assert {type(r).__name__ for r in stored(recording)} >= {"Sound", "Apex", "Pulse", "Angle"}
     down, up = stored(recording, LinkChange)
