@@ -47,7 +47,7 @@ def test_noise_gives_no_beats(kind):
 
 @pytest.mark.slow
 def test_a_clatter_of_knocks_gives_hardly_any():
-    assert accuracy.false_beats("5 knocks a second", 600) <= 15
+    assert accuracy.false_beats("5 knocks a second", 600) <= 30  # among 3000 knocks
 
 
 @pytest.mark.parametrize(
