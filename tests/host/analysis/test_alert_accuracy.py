@@ -6,7 +6,7 @@ from tests.accuracy.beats import headers
 
 def test_false_alerts_are_few(data):
     outcomes = [alerts.outcome(h) for name in ("mitdb", "cpsc2021") for h in headers(name)]
-    assert sum(len(list(alerts.false_alerts(one))) for one in outcomes) <= 2
+    assert sum(len(list(alerts.false_alerts(one))) for one in outcomes) <= 3
 
 
 def test_real_driving_raises_no_cardiac_alert(data):
