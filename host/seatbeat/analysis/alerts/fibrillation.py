@@ -10,7 +10,7 @@ from seatbeat.analysis.alerts.events import Alarm, Event
 WINDOW, HOP = 40, 8  # intervals
 # A window speaks for a start above the first log odds, and for an end below the second. Between
 # them lies fibrillation that flutters for a while, and a storm of premature beats.
-START_ODDS, END_ODDS = 1.0, -2.0
+START_ODDS, END_ODDS = 1.0, -2.5
 MOST_EVIDENCE = 4.0  # from one window, so that no brief upset decides
 TO_CHANGE = 12.0
 LONG_HOP = 24  # after a window that is wholly for the present state: it cannot turn sooner
