@@ -17,16 +17,19 @@ def test_scoring_pairs_beats_one_to_one_and_leaves_flutter_out():
     assert score([1, 2, 3, 9], [0.9, 1.1, 2.2, 3.14, 8.5], [(8, 10)]) == Score(2, 2, 1)
 
 
+@pytest.mark.slow
 def test_mitdb(mitdb):
     scores = [beats.scored(ecg) for ecg in mitdb]
     assert pooled(scores).f1 > 99.85
     assert min(one.f1 for one in scores) > 99
 
 
+@pytest.mark.slow
 def test_mitdb_in_motion(mitdb):
     assert pooled(beats.scored(beats.in_motion(ecg)) for ecg in mitdb[::3]).f1 > 98.6
 
 
+@pytest.mark.slow
 def test_dry_electrodes(data):
     scores = [beats.scored(beats.read(header)) for header in beats.headers("tele")]
     assert pooled(scores).f1 > 95
@@ -48,10 +51,12 @@ def test_cpsc2021(data):
 
 
 @pytest.mark.parametrize("rate_hz", [125, 200, 1000])
+@pytest.mark.slow
 def test_other_rates(mitdb, rate_hz):
     assert pooled(beats.scored(beats.resampled(ecg, rate_hz)) for ecg in mitdb[1:9:3]).f1 > 99.7
 
 
+@pytest.mark.slow
 def test_premature_flags(mitdb):
     by_name = {ecg.name: ecg for ecg in mitdb}
     pairs = [beats.premature_flags(by_name[name]) for name in ("106", "115", "119", "220")]
@@ -60,6 +65,7 @@ def test_premature_flags(mitdb):
     assert flags[symbols == "N"].mean() < 0.005
 
 
+@pytest.mark.slow
 def test_a_short_training_run_gives_a_working_network(mitdb, monkeypatch):
     monkeypatch.setattr(train_beats, "ROUNDS", ((150, 30), (150, 30)))
     with train_beats.using(train_beats.train(mitdb[4:8])):
