@@ -20,10 +20,10 @@ RFC_3610 = {
 SCRIPT = """
 import json, sys
 sys.path.insert(0, sys.argv[-1])
-class NoUlab:  # this build has none, and the cipher uses none
-    class numpy:
-        float = None
-sys.modules["ulab"] = NoUlab
+class NoArrays:  # this build has no ulab, and the cipher uses none
+    TYPE_CHECKING = False
+    const = lambda value: value
+sys.modules["shared_dsp.arrays"] = NoArrays
 from firmware.link.ccm import Ccm
 for case in json.loads(sys.stdin.read()):
     key, nonce, data, header, sealed = map(bytes.fromhex, case)
