@@ -13,13 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seatbeat.files import limits
-from seatbeat.files.channels import Blocks
 from seatbeat.files.contents import Contents, waveforms
 from seatbeat.files.libraries import damage
 from seatbeat.files.options import ReadOptions
 from seatbeat.recording.signals import Channel, Floats
 
-BLOCK_SAMPLES = 1 << 20  # of all signals together, which are decoded to get at one
 _RECORD = re.compile(r"[-\w]+ (?P<signals>[1-9]) (?P<rate>\d+(\.\d+)?) (?P<length>[1-9]\d*)", re.A)
 _SIGNAL = re.compile(
     r"(?P<file>[-\w]+\.dat) (?P<coding>16|212) (?P<gain>[1-9]\d*(\.\d+)?)"
@@ -36,6 +34,7 @@ class _Samples(NamedTuple):
     path: Path
     bits: int
     signals: int
+    length: int  # of each
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -59,29 +58,31 @@ def _channels(path: Path) -> list[Channel]:
     files = {(signal["file"], signal["coding"]) for signal in signals}
     if len(files) != 1 or not len(signals) == len(others) == int(record["signals"]):
         return []
-    (name, coding), length = files.pop(), int(record["length"])
-    file = _Samples(path.absolute().with_name(name), _BITS[coding], len(signals))
+    (name, coding), length, rate_hz = files.pop(), int(record["length"]), float(record["rate"])
+    file = _Samples(path.absolute().with_name(name), _BITS[coding], len(signals), length)
     if not file.path.is_file() or 8 * file.path.stat().st_size < length * file.signals * file.bits:
         return []
     channels = []
     for index, signal in enumerate(signals):
         baseline, gain = int(signal["baseline"] or signal["zero"]), float(signal["gain"])
-        piece = partial(_physical, file, index, baseline, gain)
-        blocks = Blocks(piece, length, BLOCK_SAMPLES // file.signals // 2 * 2)
-        unit = signal["unit"] or "mV"
-        channels.append(
-            Channel(signal["name"], "other", float(record["rate"]), length, unit, blocks)
-        )
+        piece, unit = partial(_physical, file, index, baseline, gain), signal["unit"] or "mV"
+        channels.append(Channel(signal["name"], "other", rate_hz, length, unit, piece))
     return channels
 
 
 def _physical(
     file: _Samples, index: int, baseline: int, gain: float, start: int, stop: int
 ) -> Floats:
+    start, stop = max(start, 0), min(stop, file.length)
+    if stop <= start:
+        return np.empty(0)
+    first = start - start % 2
     with damage(file.path.name, "fetch it again"):
-        counts = _counts(file, start * file.signals, (stop - start) * file.signals)
-        counts = counts.reshape(stop - start, file.signals)[:, index]
-    values: Floats = (counts - float(baseline)) / gain
+        counts = _counts(file, first * file.signals, (stop - first) * file.signals)
+        counts = counts.reshape(stop - first, file.signals)[start - first :, index].copy()
+    values = counts.astype(np.float64)
+    values -= baseline
+    values /= gain
     values[counts == -(1 << file.bits - 1)] = np.nan  # the lowest code marks an invalid sample
     return values
 

@@ -14,9 +14,9 @@ from seatbeat.files.channels import Blocks
 from seatbeat.files.contents import Contents, waveforms
 from seatbeat.files.libraries import damage
 from seatbeat.files.options import ReadOptions
-from seatbeat.files.wfdb_plain import BLOCK_SAMPLES
 from seatbeat.recording.signals import Channel, Floats, Recording
 
+BLOCK_SAMPLES = 1 << 20  # of all signals together, which wfdb decodes to get at one
 _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
     "212": 3 / 2, "310": 4 / 3, "311": 4 / 3,

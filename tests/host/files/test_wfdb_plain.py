@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from seatbeat.files import open_file, wfdb_plain, wfdb_record
+from seatbeat.files import open_file, wfdb_record
 
 
 @pytest.mark.parametrize(("coding", "most"), [("16", 1 << 15), ("212", 1 << 11)])
@@ -16,12 +16,12 @@ def test_the_short_cut_reads_what_the_library_reads(tmp_path, monkeypatch, codin
         write_dir=str(tmp_path),
     )  # fmt: skip
     monkeypatch.delattr(wfdb_record, "read")
-    monkeypatch.setattr(wfdb_plain, "BLOCK_SAMPLES", 333)
     expected = wfdb.rdrecord(str(tmp_path / "r"))
     for index, channel in enumerate(open_file(tmp_path / "r.hea").channels):
         assert (channel.name, channel.unit) == (expected.sig_name[index], "uV")
         assert (channel.rate_hz, channel.length) == (128.5, 1001)
-        np.testing.assert_array_equal(channel.read(0, 1001), expected.p_signal[:, index])
+        pieces = [channel.read(start, start + 333) for start in range(0, 1001, 333)]
+        np.testing.assert_array_equal(np.concatenate(pieces), expected.p_signal[:, index])
         assert np.isnan(channel.read(500, 501))
 
 
