@@ -117,7 +117,8 @@ def test_most_cinc2014_records_yield_gradients(data):
         measure(History.of(extract(open_recording(path))).span(0, 360))
         for path in (data / "cinc2014").glob("*.hea")
     ]
-    assert np.mean([window.gt_ltm is not None for window in first_windows]) >= 0.8
+    # The others have ruined ECGs, many premature beats, or pacing spikes and next to no QRS.
+    assert sum(window.gt_ltm is not None for window in first_windows) >= 64
 
 
 def test_the_waves_of_an_arrest_are_no_intervals_and_its_window_is_refused():
