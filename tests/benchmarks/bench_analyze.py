@@ -13,6 +13,7 @@ from tests.support import DATA, SEATBEAT
 
 DAY_S = 86_400
 PIECE_S = 1800
+ROUNDS = 7
 PEER = """
 import sys, wfdb, {module}
 for header in sys.argv[1:]:
@@ -28,8 +29,10 @@ PEERS = {
 }
 
 
-def best_seconds(*command):
-    return min(whole_process(*command)[0] for _ in range(3))
+def best_seconds(*commands):
+    """The least time of each. They take turns, so that a busy spell slows them all alike."""
+    rounds = [[whole_process(*command)[0] for command in commands] for _ in range(ROUNDS)]
+    return np.min(rounds, axis=0).tolist()
 
 
 def analyze(*inputs):
@@ -54,14 +57,12 @@ def against_the_peers():
         print("no mitdb recordings, so no race with the peers", file=sys.stderr)
         return
     work = f"`analyze` of {len(records)} MIT-BIH records"
+    peers = [(sys.executable, "-c", program, *records) for program in PEERS.values()]
     with on_one_core():
-        alone = best_seconds(*analyze(*records))
-        neurokit, sleepecg = (
-            best_seconds(sys.executable, "-c", program, *records) for program in PEERS.values()
-        )
+        alone, neurokit, sleepecg = best_seconds(analyze(*records), *peers)
     yield Figure(f"{work}, one core", alone, "s", "NeuroKit2, beats only", neurokit, "under 1")
     yield Figure(f"{work}, one core", alone, "s", "SleepECG, beats only", sleepecg)
-    ours = best_seconds(*analyze(*records))
+    (ours,) = best_seconds(analyze(*records))
     yield Figure(f"{work}, all cores", ours, "s", "NeuroKit2, beats only", neurokit)
 
 
@@ -73,7 +74,7 @@ def figures():
 
         intervals_ms = np.diff(driver(DAY_S, premature_share=0.01).truth.beat_s) * 1000
         np.savetxt(folder / "day.txt", intervals_ms, fmt="%.0f")
-        seconds = best_seconds(*analyze(folder / "day.txt"))
+        (seconds,) = best_seconds(analyze(folder / "day.txt"))
         yield Figure("`analyze` of 24 h of RR intervals", seconds, "s", "budget", 2, "under 1")
 
         short_s, short_mb = whole_process(*analyze(write_ecg(folder, 5 * PIECE_S)))
@@ -83,6 +84,6 @@ def figures():
         yield Figure(f"{work}, memory", long_mb, "MB", "a tenth of it", short_mb, "about 1")
         yield Figure(f"{work}, time", long_s, "s", "a tenth of it", short_s, "10 or less")
 
-        seconds = best_seconds(*SEATBEAT, "--help")
+        (seconds,) = best_seconds((*SEATBEAT, "--help"))
         yield Figure("`seatbeat --help`", seconds, "s", "budget", 0.3, "under 1")
         del os.environ["SEATBEAT_HOME"]
