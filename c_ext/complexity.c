@@ -11,10 +11,29 @@ typedef struct {
     double first, second, third;
 } pattern;
 
-static int by_first(const void *a, const void *b)
+/* Merges runs back and forth, and returns the array that ends up sorted. Unlike qsort, it picks
+ * each element without a call or a branch, which makes it several times as quick. */
+static pattern *sorted_by_first(pattern *from, pattern *to, size_t count)
 {
-    double left = ((const pattern *)a)->first, right = ((const pattern *)b)->first;
-    return (left > right) - (left < right);
+    for (size_t run = 1; run < count; run *= 2) {
+        for (size_t start = 0; start < count; start += 2 * run) {
+            size_t middle = start + run < count ? start + run : count;
+            size_t end = middle + run < count ? middle + run : count;
+            size_t left = start, right = middle, at = start;
+            while (left < middle && right < end) {
+                size_t later = from[right].first < from[left].first;
+                to[at++] = from[left + later * (right - left)];
+                right += later;
+                left += !later;
+            }
+            for (; at < end; at++)
+                to[at] = from[left < middle ? left++ : right++];
+        }
+        pattern *merged = to;
+        to = from;
+        from = merged;
+    }
+    return from;
 }
 
 sb_status sb_sample_entropy(const double *series, size_t count, double tolerance, double *entropy)
@@ -23,26 +42,28 @@ sb_status sb_sample_entropy(const double *series, size_t count, double tolerance
         return SB_INVALID;
     if (count < 3)
         return SB_TOO_SHORT;
-    pattern *patterns = malloc(count * sizeof *patterns);
-    if (!patterns)
+    pattern *room = malloc(2 * count * sizeof *room);
+    if (!room)
         return SB_NO_MEMORY;
     size_t found = 0;
     for (size_t i = 0; i + 3 <= count; i++)
         if (isfinite(series[i] + series[i + 1] + series[i + 2]))
-            patterns[found++] = (pattern){series[i], series[i + 1], series[i + 2]};
+            room[found++] = (pattern){series[i], series[i + 1], series[i + 2]};
 
     /* In this order a pattern's matches are all among its next few, about a tenth of the whole. */
-    qsort(patterns, found, sizeof *patterns, by_first);
+    const pattern *patterns = sorted_by_first(room, room + count, found);
     size_t twos = 0, threes = 0;
-    for (size_t i = 0; i < found; i++) {
+    for (size_t i = 0, end = 0; i < found; i++) {
         pattern own = patterns[i];
-        for (size_t j = i + 1; j < found && patterns[j].first - own.first <= tolerance; j++) {
+        while (end < found && patterns[end].first - own.first <= tolerance)
+            end++;
+        for (size_t j = i + 1; j < end; j++) {
             int two = fabs(patterns[j].second - own.second) <= tolerance;
             twos += two;
             threes += two & (fabs(patterns[j].third - own.third) <= tolerance);
         }
     }
-    free(patterns);
+    free(room);
     if (!threes)
         return SB_TOO_SHORT;
     *entropy = log((double)twos / (double)threes);

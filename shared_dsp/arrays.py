@@ -12,12 +12,21 @@ try:
     from ulab import numpy as np
 
     FLOAT = np.float
-    dot = np.dot
+    convolve, dot = np.convolve, np.dot
+
+    def row_max(rows: np.ndarray) -> np.ndarray:
+        return np.max(rows, axis=1)
+
+    def signed_bytes(counts: bytes) -> np.ndarray:
+        """A network's weights, which stay bytes to spare the heap."""
+        return np.frombuffer(counts, dtype=np.int8)
+
 except ImportError:
     import numpy as np
 
+    from .host_arrays import convolve, dot, row_max, signed_bytes
+
     FLOAT = np.float64
-    dot = np.ndarray.dot  # on short arrays, in half the time of `np.dot`
 
 # A float that is put into an array of integers is rounded by ulab, and truncated by NumPy.
 STORING_ROUNDS = bool(np.array(np.ones(1) * 0.75, dtype=np.int8)[0])
@@ -28,4 +37,4 @@ def const(value: "Any") -> "Any":
     return value
 
 
-__all__ = ["FLOAT", "STORING_ROUNDS", "const", "dot", "np"]
+__all__ = ["FLOAT", "STORING_ROUNDS", "const", "convolve", "dot", "np", "row_max", "signed_bytes"]

@@ -7,7 +7,7 @@ causes no start-up step.
 
 import math
 
-from .arrays import FLOAT, np
+from .arrays import FLOAT, convolve, np
 
 ROUNDING = 1e-6  # of a signal's offset: what 32-bit arithmetic makes of a flat line
 
@@ -69,7 +69,7 @@ class Fir:
         if self._overhang is None:
             before = np.zeros(overlap, dtype=FLOAT) + samples[0]
             self._overhang = np.convolve(before, self.taps)[overlap:].copy()
-        full = np.convolve(samples, self.taps)
+        full = convolve(samples, self.taps)
         head = full[:overlap]
         head += self._overhang
         memoryview(self._overhang)[:] = memoryview(full)[count:]  # a view would keep all of `full`

@@ -2,7 +2,7 @@
 
 import math
 
-from ..arrays import FLOAT, const, dot, np
+from ..arrays import FLOAT, const, dot, np, row_max
 from ..filters import Fir, History, bandpass
 
 _LOW_HZ = const(9)  # electrode motion and T waves lie mostly below the band, mains above it
@@ -88,9 +88,9 @@ class Band:
             end = stop
         until -= first
         for at in range(start, end):
-            height = frames[at]
-            if height < least and at < until:
+            if frames[at] < least and at < until:
                 continue
+            height = frames[at]
             if (
                 frames[at - 1] < height >= frames[at + 1]
                 and frames[at - 2] < height >= frames[at + 2]
@@ -138,4 +138,4 @@ class Band:
         return float(dot(self.signal.view(start, start + count), self._mean))
 
     def _frames_of(self, band: np.ndarray) -> list[float]:
-        return np.max(abs(band).reshape((len(band) // self.frame, self.frame)), axis=1).tolist()
+        return row_max(abs(band).reshape((len(band) // self.frame, self.frame))).tolist()

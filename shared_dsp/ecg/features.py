@@ -4,16 +4,11 @@ The scales here only suit the inputs to a tanh. To change any, train the network
 """
 
 import math
-from collections import namedtuple
 
 from ..arrays import FLOAT, const, dot, np
 from .band import AHEAD, BEHIND, SECOND, Band
 from .heart import OFF_PACE, Heart
 from .shapes import Shapes
-
-# A summit of the band: its place in `Band.frames`, its height, the highest frames that are near it
-# but no part of it, and the frames since the last beat.
-Summit = namedtuple("Summit", ("at", "height", "before", "after", "silence"))
 
 # In frames:
 _OUTLINE = const(10)  # of unfiltered signal around R,
@@ -23,6 +18,16 @@ _T_WAVE_TO = const(14)  # up to this
 
 _MEMORY = const(0.2)  # the weight of the newest outline in the running means
 _JOLT = const(4)  # a bulge counts for at most this many means, and a mean for as many bulges
+
+
+class Summit:
+    """The summit of the band that is being judged. One is filled anew for each, to spare time."""
+
+    def __init__(self) -> None:
+        self.at = 0  # its place in `Band.frames`
+        self.height = 0.0
+        self.before = self.after = 0.0  # the highest frames that are near it but no part of it
+        self.silence = 0  # frames since the last beat
 
 
 class Features:

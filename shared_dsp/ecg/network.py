@@ -6,7 +6,7 @@ tests/accuracy/train_beats.py writes their weights: signed bytes that count in s
 
 from collections import namedtuple
 
-from ..arrays import FLOAT, dot, np
+from ..arrays import FLOAT, dot, np, signed_bytes
 
 Weights = namedtuple("Weights", ("step", "bias", "output", "hidden"))
 
@@ -20,8 +20,8 @@ def log_odds(features: list[float], proven: bool) -> float:
 
 
 def _weights(step: float, bias: float, output: bytes, hidden: bytes) -> Weights:
-    rows = np.frombuffer(hidden, dtype=np.int8).reshape((len(output), len(hidden) // len(output)))
-    return Weights(step, bias, np.frombuffer(output, dtype=np.int8), rows)
+    rows = signed_bytes(hidden).reshape((len(output), len(hidden) // len(output)))
+    return Weights(step, bias, signed_bytes(output), rows)
 
 
 SEEKING = _weights(

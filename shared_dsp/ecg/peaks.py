@@ -58,6 +58,7 @@ class PeakFinder:
         self._heart = Heart(band.opening_top, band.opening_median, proven)
         self._shapes = Shapes(band.filtered, 2 * band.frame)
         self._features = Features(band, self._heart, self._shapes, mains_hz)
+        self._summit = Summit()
 
     def next_peak(self, index: int) -> "Peak | None":
         """The next peak, searching only just past sample `index`."""
@@ -92,11 +93,14 @@ class PeakFinder:
         rounding = ROUNDING * abs(signal.values[frame * band.frame - signal.start])
         if height <= _LEAST_OF_AFTER * after or not rounding + _SMALLEST < height < _LARGEST:
             return None
-        return Summit(at, height, before, after, frame - self._heart.last)
+        summit = self._summit
+        summit.at, summit.height, summit.silence = at, height, frame - self._heart.last
+        summit.before, summit.after = before, after
+        return summit
 
     def _weighed(self, summit: Summit) -> "Peak | None":
         band, heart, shapes = self.band, self._heart, self._shapes
-        at, height, _, _, silence = summit
+        at, height, silence = summit.at, summit.height, summit.silence
         if silence > (2 * SECOND if heart.was_proven else _ALONE):
             heart.rescale(silence, self._highest_around(at))
         alone = self._stands_alone(summit)

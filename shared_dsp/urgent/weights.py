@@ -1,11 +1,11 @@
 """The arrest network's weights, as tests/accuracy/train_arrest.py writes them."""
 
-from ..arrays import np
+from ..arrays import np, signed_bytes
 
 
 def _layer(step: float, shape: tuple[int, int], counts: bytes) -> tuple[float, np.ndarray]:
     """Signed bytes that count in steps of `step`."""
-    return step, np.frombuffer(counts, dtype=np.int8).reshape(shape)
+    return step, signed_bytes(counts).reshape(shape)
 
 
 LAYERS = (

@@ -78,8 +78,7 @@ def _physical(
         return np.empty(0)
     first = start - start % 2
     with damage(file.path.name, "fetch it again"):
-        counts = _counts(file, first * file.signals, (stop - first) * file.signals)
-        counts = counts.reshape(stop - first, file.signals)[start - first :, index].copy()
+        counts = _counts(file, index, first, stop - first)[start - first :]
     values = counts.astype(np.float64)
     values -= baseline
     values /= gain
@@ -87,16 +86,18 @@ def _physical(
     return values
 
 
-def _counts(file: _Samples, first: int, count: int) -> NDArray[np.int16]:
-    """`first` is even, since format 212 packs two samples into three bytes."""
-    offset = first * file.bits // 8
+def _counts(file: _Samples, index: int, first: int, count: int) -> NDArray[np.int16]:
+    """Of one signal. `first` is even, since format 212 packs two samples into three bytes."""
+    signals, size = file.signals, (count * file.signals * file.bits + 7) // 8
+    data = np.fromfile(file.path, np.uint8, size, offset=first * signals * file.bits // 8)
     if file.bits == 16:
-        return np.fromfile(file.path, "<i2", count, offset=offset)
-    packed = np.fromfile(file.path, np.uint8, (3 * count + 1) // 2, offset=offset)
-    padded = np.append(packed, np.zeros(count % 2, np.uint8))
-    left, nibbles, right = padded.reshape(-1, 3).T.astype(np.int16, order="C")
-    pairs = np.empty((len(left), 2), np.int16)
-    # Each high nibble goes to the top first, so that the shift back extends its sign.
-    pairs[:, 0] = nibbles << 12 >> 4 | left
-    pairs[:, 1] = nibbles >> 4 << 12 >> 4 | right
-    return pairs.ravel()[:count]
+        return data.view("<i2").reshape(count, signals)[:, index].copy()
+    # A row is two samples of every signal, so a signal lies at the same two places in each.
+    rows = np.pad(data, (0, -size % (3 * signals))).reshape((count + 1) // 2, 3 * signals)
+    counts = np.empty((len(rows), 2), np.int16)
+    for column, place in enumerate((index, index + signals)):
+        at, second = 3 * (place // 2), place % 2
+        # The high nibble goes to the top first, so that the shift back extends its sign.
+        high = rows[:, at + 1].astype(np.int16) >> 4 * second << 12 >> 4
+        counts[:, column] = high | rows[:, at + 2 * second]
+    return counts.ravel()[:count]

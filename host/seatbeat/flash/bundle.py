@@ -15,7 +15,7 @@ from seatbeat.flash.pruning import pruned
 
 MAIN = "main.py"  # MicroPython starts it by this name, so it stays source
 PACKAGES = ("seatbeat_firmware", "shared_dsp")
-HOST_ONLY = "seatbeat_firmware/virtual/"
+HOST_ONLY = ("seatbeat_firmware/virtual/", "shared_dsp/host_arrays.py")
 
 
 def build() -> dict[str, bytes]:
