@@ -14,6 +14,7 @@ def oracle(series):
     return distances.mean(), distances.std(ddof=1)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32), st.integers(30, 900), st.floats(0, 30), st.integers(0, 5))
 def test_agrees_with_numpy(seed, count, swing, holes):
     rng = np.random.default_rng(seed)

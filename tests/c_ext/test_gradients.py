@@ -24,6 +24,7 @@ def noisy_spectra(seed, count):
     return np.random.default_rng(seed).exponential(size=(count, len(HZ)))
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.integers(0, 2**32), st.floats(-3, 3), st.floats(-30, 30))
 def test_every_step_agrees_with_the_oracle(seed, exponent, decades):
@@ -100,6 +101,7 @@ def test_says_why_there_are_none(hz, power, reason):
         gradients(hz, power)
 
 
+@pytest.mark.slow
 def test_gradients_stay_steady_when_the_window_moves(data):
     found = steadiness(data)
     assert found["GT of LTM"].pearson > 0.65

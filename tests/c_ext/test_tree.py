@@ -38,6 +38,7 @@ def random_parameters(rng, count):
     return Parameters(*rng.uniform(low, high, (count, 8)).T)
 
 
+@pytest.mark.slow
 @each_backend
 @given(generators, st.integers(1, 40), st.integers(1, 19), st.booleans(), st.booleans())
 def test_any_tree_agrees_with_the_oracle(instructions, rng, size, count, printed_4, printed_6):

@@ -39,6 +39,7 @@ def test_without_the_chip_the_rest_works():
     assert len(host.beats_s) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["unplugged", "brown-out"])
 def test_it_comes_back_by_itself_and_the_ecg_never_notices(fault):
     with OpenBoard(drive(kinds=BOTH)) as board:

@@ -18,6 +18,7 @@ def assert_each_block_has_its_own_samples(host):
         assert np.median(np.abs(told_s - times_s % 1)) < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("image", ["builder", "pimoroni"])
 def test_stalls_as_long_as_a_flash_erase_or_a_blocked_usb_write_lose_nothing(image):
     recording = drive(kinds=("ecg", "ppg"))
@@ -41,6 +42,7 @@ def test_a_host_that_holds_the_port_open_without_reading_costs_no_samples():
     assert host.status.lost_samples == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stall_ms", [1030, 2048, 5000])  # whole turns of the ring too
 def test_an_overrun_is_a_gap_of_the_right_length_and_later_beats_keep_their_time(stall_ms):
     recording = drive(kinds=("ecg", "mic"))

@@ -81,6 +81,7 @@ def test_ecg_and_ppg_stay_together_through_an_hour_of_opposite_drift_and_four_ti
     assert ecg_ms.max() + ppg_ms.max() < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stall_ms", [650, 700, 1500, 6000])
 def test_the_ppg_is_in_step_again_after_its_fifo_overflows(timed_board, stall_ms):
     with timed_board() as board:

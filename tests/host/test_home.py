@@ -29,6 +29,7 @@ def test_a_pipe_is_never_replaced(tmp_path):
     assert (tmp_path / "pipe.csv").is_fifo()
 
 
+@pytest.mark.slow
 def test_a_report_with_a_wrong_name_is_refused_before_the_drive(tmp_path, home):
     assert ".html" in refusal("monitor", "virtual", "--report", tmp_path / "drive.pdf")
     assert not home.exists()

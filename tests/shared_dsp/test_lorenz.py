@@ -29,6 +29,7 @@ def oracle(times_us, flags, end_us, span_s):
     return np.degrees(np.arctan2(y, x))
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 99), st.sampled_from([0.25, 0.8, 1.8]), st.sampled_from([0, 0.05, 0.3]))
 def test_angles_agree_with_an_eigenvector(seed, rr_s, flagged):

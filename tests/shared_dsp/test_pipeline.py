@@ -60,6 +60,7 @@ def pieces(rng):
         start = stop
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_micropython_survives_any_cut_and_agrees_with_the_host(seed):
     steps = list(pieces(np.random.default_rng(seed)))

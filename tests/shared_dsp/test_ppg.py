@@ -166,6 +166,7 @@ def step():
 """
 
 
+@pytest.mark.slow
 def test_micropython_gives_the_same_records():
     beats_s = heartbeats(65)
     wave = pleth(beats_s, 65, 50) + np.random.default_rng(2).normal(0, 0.01, 3250)

@@ -195,6 +195,7 @@ def test_fuzzed_input_never_upsets_the_board():
     assert description["bad_frames"] > 300
 
 
+@pytest.mark.slow
 def test_the_heart_rate_service_is_off_until_asked_for(board):
     assert HEART_RATE_SERVICE not in board.services
     air = Air(board)

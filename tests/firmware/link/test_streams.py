@@ -122,6 +122,7 @@ def lose_abruptly(air):
     air.board.set_radio_rate(None)
 
 
+@pytest.mark.slow
 def test_an_abrupt_loss_leaks_little():
     with OpenBoard(driver(60), key=KEY) as board:
         air = FromTheStart(board, script={8: lambda: lose_abruptly(air)})

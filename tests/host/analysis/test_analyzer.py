@@ -35,6 +35,7 @@ def test_windows_start_at_zero_and_follow_every_30_s():
     assert {event.kind for event in result.events} >= {"no_pulse", "pressure_high"}
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(1, 700))
 def test_batching_changes_nothing(size):

@@ -19,6 +19,7 @@ def test_the_rate_of_the_heights_is_found(per_min):
     assert present_per_min(History.of([records]), 200) == pytest.approx(per_min, abs=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [60, 360])
 def test_noise_and_mayer_waves_seldom_give_a_rate(seconds):
     rates = [

@@ -112,6 +112,7 @@ def test_no_beats_give_no_figures():
     assert "no heartbeats" in window.signal_problem
 
 
+@pytest.mark.slow
 def test_most_cinc2014_records_yield_gradients(data):
     first_windows = [
         measure(History.of(extract(open_recording(path))).span(0, 360))

@@ -34,6 +34,7 @@ def chest(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_every_figure_and_both_files(chest, tmp_path):
     outputs = "--report", tmp_path / "apex.html", "--export", tmp_path / "bands.csv"
     (found,) = run_json("apex", chest / "pack.hea", "--bare", chest / "bare.hea", *outputs)
@@ -47,6 +48,7 @@ def test_every_figure_and_both_files(chest, tmp_path):
     assert (tmp_path / "apex.html").read_text().count("<img") == 5
 
 
+@pytest.mark.slow
 def test_a_stereo_file_holds_the_pack_and_the_pcg(chest):
     (found,) = run_json("apex", chest / "both.wav", "--channel", 2, "--pcg", 1)
     assert found["measured_from"] == "pack and pcg"
@@ -54,6 +56,7 @@ def test_a_stereo_file_holds_the_pack_and_the_pcg(chest):
     assert "second channel" in refusal("apex", chest / "both.wav", "--channel", 2, "--pcg", 2)
 
 
+@pytest.mark.slow
 def test_a_fitted_curve_is_kept_sent_and_used(chest):
     with Store() as store:
         store.set_person_setting("ada", "board", {"mains_hz": 60})
@@ -68,6 +71,7 @@ def test_a_fitted_curve_is_kept_sent_and_used(chest):
     assert (found["waveform"], found["bf_hz"]) == ("triangular", pytest.approx(15, abs=1))
 
 
+@pytest.mark.slow
 def test_a_stored_recording_is_typed_without_its_waveform(tmp_path):
     run("record", "virtual", "--seconds", 25, "--runtime", "cpython")
     shown = run("apex", 1, "--report", tmp_path / "apex.html").stdout
@@ -77,6 +81,7 @@ def test_a_stored_recording_is_typed_without_its_waveform(tmp_path):
     assert "--raw" in refusal("apex", 1, "--export", tmp_path / "bands.csv")
 
 
+@pytest.mark.slow
 def test_real_stethoscope_recordings_run_but_show_no_apex_beat(data, tmp_path):
     first, second = sorted((data / "ephnogram").glob("*.hea"))
     outputs = "--report", tmp_path / "apex.html", "--export", tmp_path / "bands.csv"
@@ -89,6 +94,7 @@ def test_real_stethoscope_recordings_run_but_show_no_apex_beat(data, tmp_path):
         assert (each["waveform"], each["r_to_e_point_ms"]) == ("undetermined", None)
 
 
+@pytest.mark.slow
 def test_the_exponent_is_given_for_the_ecgs_beats_only():
     made = driver(95)
     mic, ecg = (made.channel(kind).read(0, 95_000) for kind in ("mic", "ecg"))

@@ -25,6 +25,7 @@ def tones(*frequencies_hz, seconds=30, rate_hz=1000):
     return sum(np.sin(2 * np.pi * hz * time_s) for hz in frequencies_hz)
 
 
+@pytest.mark.slow
 def test_planted_types_and_bf_are_recovered_in_noise():
     shares = recovered(noise=0.2)
     assert min(shares["type"], shares["BF by ratio"], shares["BF by STFT"]) >= 0.9
@@ -67,6 +68,7 @@ def test_no_cliff_gives_no_bf(method):
     assert method(rumble(5000, rng, 500), None, 70) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [250, 1000, 44_100])
 def test_bands_part_at_bf_without_delay(rate_hz):
     split = bands.split(channel(5 + tones(0.1, 3, 25, rate_hz=rate_hz), rate_hz), 1, lambda _: 11)

@@ -18,6 +18,7 @@ def rr_file(tmp_path):
     return write
 
 
+@pytest.mark.slow
 def test_no_pressure_without_a_cuff_or_a_model(rr_file):
     (result,) = run_json("analyze", rr_file(400))
     assert [window["start_s"] for window in result["windows"]] == [0, 30]
@@ -31,12 +32,14 @@ def test_no_pressure_without_a_cuff_or_a_model(rr_file):
     assert result["events"] == []
 
 
+@pytest.mark.slow
 def test_a_short_recording_says_why_it_has_no_gradients(rr_file):
     output = run("analyze", rr_file(100)).stdout
     assert "Heart rate: 7" in output
     assert "gradients need 360 s" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["analyze", "beats"])
 def test_a_bad_input_keeps_its_place_and_stops_no_other(rr_file, tmp_path, command):
     names = [str(rr_file(60)), str(tmp_path / "absent.txt"), "7", str(rr_file(90, "b.txt"))]
@@ -45,6 +48,7 @@ def test_a_bad_input_keeps_its_place_and_stops_no_other(rr_file, tmp_path, comma
     assert ["error" in result for result in results] == [False, True, True, False]
 
 
+@pytest.mark.slow
 def test_refusals_name_the_mend(rr_file, tmp_path):
     path = rr_file(60)
     assert "--source" in refusal("beats", path, "--source", "mic")
@@ -59,6 +63,7 @@ def test_a_report_never_replaces_its_own_input(rr_file):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_no_traceback(rr_file):
     child = subprocess.Popen(
         [*SEATBEAT, "beats", rr_file(20_000)], stdout=subprocess.PIPE, stderr=subprocess.PIPE
@@ -68,6 +73,7 @@ def test_a_closed_pipe_is_no_traceback(rr_file):
     assert b"Error" not in child.communicate()[1]
 
 
+@pytest.mark.slow
 def test_the_python_api_gives_what_the_commands_print(rr_file):
     path = rr_file(400)
     assert seatbeat.analyze(path).as_dict() == run_json("analyze", path)[0]
@@ -77,6 +83,7 @@ def test_the_python_api_gives_what_the_commands_print(rr_file):
     assert all(getattr(seatbeat, name) for name in seatbeat.__all__)
 
 
+@pytest.mark.slow
 def test_output_survives_any_code_page(rr_file, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     assert "LF ms?" in run("analyze", rr_file(30, "Łukasz.txt")).stdout

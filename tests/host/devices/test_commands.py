@@ -87,6 +87,7 @@ def test_board_shows_tests_and_sets():
     }  # fmt: skip
 
 
+@pytest.mark.slow
 def test_a_missing_chip_is_reported_and_nothing_is_stored():
     with started(driver(60), hardware=Hardware(ads1292=False)) as board:
         air = Air(board)

@@ -193,6 +193,7 @@ def test_one_of_several_parts_needs_the_flag(tmp_path):
         assert len(intervals_ms(recording)) == 300 and "run" in recording.read_as
 
 
+@pytest.mark.slow
 def test_an_unpacked_file_lasts_as_long_as_its_channels(tmp_path, monkeypatch):
     header = write_wfdb(tmp_path)
     record = {file.name: file.read_bytes() for file in (header, header.with_suffix(".dat"))}

@@ -210,6 +210,7 @@ def test_polar_hrm(tmp_path):
     assert "truncated" in refused(tmp_path, HRM[:50])
 
 
+@pytest.mark.slow
 def test_the_apps_own_exports(data):
     folder = data / "exports"
     watch = open_file(folder / "apple-watch.csv")
@@ -226,6 +227,7 @@ def test_the_apps_own_exports(data):
     assert gaps_at(logger) == (np.flatnonzero(blocked) + 1).tolist()
 
 
+@pytest.mark.slow
 def test_real_intervals_and_real_counts_are_told_apart(data):
     """Both are bare whole numbers near 1000."""
     for path in sorted((data / "mitdb").glob("*.hea")):
@@ -253,6 +255,7 @@ def damaged(content, rng):
     return bytes(content[: rng.integers(1, len(content))] if rng.random() < 0.2 else content)
 
 
+@pytest.mark.slow
 def test_damage_gives_a_recording_or_one_line(tmp_path):
     rng = np.random.default_rng(0)
     texts = [text[:1500] for text in (*SAME_INTERVALS.values(), *SAME_SAMPLES.values())]

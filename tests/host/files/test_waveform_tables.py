@@ -71,6 +71,7 @@ def test_the_size_of_a_chunk_changes_nothing(tmp_path, monkeypatch, form):
     np.testing.assert_allclose(samples_of(opened(tmp_path, SAME_SAMPLES[form])), ECG, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [130.03, 360, 512.508, 1000, 8000])
 @pytest.mark.parametrize("decimals", [2, 3, 6])
 def test_the_rate_comes_from_rounded_times(tmp_path, rate_hz, decimals):
@@ -113,6 +114,7 @@ def test_missing_values_stay_in_place(tmp_path, blank):
     assert np.isnan(samples_of(opened(tmp_path, text))).tolist() == lost.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("header", "form", "blank"), [("t,ecg", "{},{}", ""), ("", "{1}", "nan")])
 def test_a_recording_may_open_with_a_long_gap(tmp_path, header, form, blank):
     values = [blank] * 70_000 + ECG.tolist()
@@ -228,6 +230,7 @@ def test_open_signals_with_several_sensors_and_lost_rows(tmp_path):
     np.testing.assert_array_equal(samples_of(opened(tmp_path, text, channel="A3")), expected + 9)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_table(tmp_path, monkeypatch):
     monkeypatch.setattr(spool, "MEMORY_BYTES", 1 << 16)
     peaks = []

@@ -109,6 +109,7 @@ def test_a_pico_plus_2_is_refused_before_anything_is_written(tmp_path, monkeypat
     assert not content(board.files)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "chatter", [b"$GPGGA,123519\r\n" * 99, b"raw REPL; CTRL-B to exit\r\n"], ids=["flood", "banner"]
 )

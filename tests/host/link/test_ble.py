@@ -86,6 +86,7 @@ def test_the_one_board_is_found_and_recorded_across_a_disconnection(bus, mtu, mo
     assert stored(recording, Gap) == []
 
 
+@pytest.mark.slow
 def test_settings_change_over_ble(bus):
     with on_the_air(bus, mtu=23):
         save_key(BOARD_ID, KEY)
@@ -107,6 +108,7 @@ def test_a_standard_strap_is_recorded(bus):
     assert len(beats) == 13
 
 
+@pytest.mark.slow
 def test_scan_lists_boards_and_straps_and_nothing_else(bus, capsys):
     heard = [
         Strap(),
@@ -124,6 +126,7 @@ def test_scan_lists_boards_and_straps_and_nothing_else(bus, capsys):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heard", "message"),
     [
@@ -170,6 +173,7 @@ def test_no_permission(bus):
         describe(BOARD)
 
 
+@pytest.mark.slow
 def test_a_subscription_that_hangs_times_out_and_names_the_old_pairing(bus, monkeypatch):
     class Hanging(Bluez):
         def _on_message(self, call):

@@ -51,11 +51,13 @@ def test_no_board_and_two_boards(monkeypatch):
         record(None)
 
 
+@pytest.mark.slow
 def test_a_board_is_followed_to_its_new_port(port, monkeypatch, tmp_path):
     (moved,) = plug_in(monkeypatch, port)
     assert describe(usb.UsbDevice(str(tmp_path / "old"), moved.serial_number))["id"] == BOARD_ID
 
 
+@pytest.mark.slow
 def test_ports_that_cannot_be_opened(port, monkeypatch, tmp_path):
     with pytest.raises(SeatbeatError, match="plug the board in"):
         describe(f"serial:{tmp_path}/none")

@@ -118,6 +118,7 @@ def test_the_command_sends_a_drive_that_its_dbc_file_decodes(tmp_path):
     assert any(f["HeartRate"] == "Unknown" for f in live if f["NoPulse"])
 
 
+@pytest.mark.slow
 def test_values_are_unknown_then_live_and_stale_once_the_link_or_the_drive_stops(
     tmp_path, monkeypatch
 ):
@@ -174,6 +175,7 @@ def test_an_adapter_that_is_missing_or_pulled_out_is_told_once_and_found_again(
     assert ["takes no frames" in notice for notice in rig.notices[:4]] == [True, False] * 2
 
 
+@pytest.mark.slow
 def test_a_full_bus_holds_up_nothing_and_gets_the_present_when_it_has_room(tmp_path, monkeypatch):
     monkeypatch.setattr(sender, "RETRY_S", 0.02)
     rig = Rig(scenario="pause").start()

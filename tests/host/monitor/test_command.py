@@ -39,6 +39,7 @@ def stored():
         return store.entries()
 
 
+@pytest.mark.slow
 def test_the_tour_raises_its_alerts_and_a_replay_gives_the_same_windows_and_events(tmp_path):
     calibrate("ada")
     report = tmp_path / "drive.html"
@@ -76,6 +77,7 @@ def test_it_says_how_a_file_was_read_and_needs_nothing_that_windows_lacks(tmp_pa
     assert "250 Hz" in read_as and f"lead.csv: read as {read_as}" in done.stderr
 
 
+@pytest.mark.slow
 def test_sigterm_closes_the_recording_even_after_the_reader_of_its_lines_has_left():
     command = [*SEATBEAT, *VIRTUAL, "--speed", "10", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -89,6 +91,7 @@ def test_sigterm_closes_the_recording_even_after_the_reader_of_its_lines_has_lef
     assert process.returncode == 0 and stored()[0].closed
 
 
+@pytest.mark.slow
 def test_a_terminal_rings_through_an_arrest_until_enter_acknowledges_it_and_ctrl_c_ends_it():
     screen, terminal = pty.openpty()
     process = subprocess.Popen(
@@ -154,6 +157,7 @@ def test_a_log_gets_a_line_for_each_window_and_alert(capfd):
     assert len(windows) == 2 and "seatbeat calibrate" in windows[0]
 
 
+@pytest.mark.slow
 def test_output_that_nobody_reads_does_not_hold_up_the_drive(monkeypatch):
     reader, writer = os.pipe()
     monkeypatch.setattr(lines, "FAREWELL_S", 0.1)
@@ -168,6 +172,7 @@ def test_output_that_nobody_reads_does_not_hold_up_the_drive(monkeypatch):
     assert rig.state["reading"]["time_s"] == 1500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "said"),
     [

@@ -75,6 +75,7 @@ def test_pages_hear_from_the_monitor_before_the_sensor_is_found():
     assert emptied(everything) == [{"type": "waiting"}]
 
 
+@pytest.mark.slow
 def test_a_backlog_is_stale_until_it_has_caught_up_and_leaves_no_hole_in_the_trends():
     rig = Rig().start()
     rig.play(60)
@@ -91,6 +92,7 @@ def test_a_backlog_is_stale_until_it_has_caught_up_and_leaves_no_hole_in_the_tre
     assert [bool(point["heart_rate_bpm"]) for point in rig.state["trends"]] == [True] * 60
 
 
+@pytest.mark.slow
 def test_trends_stand_against_the_start_of_the_drive():
     rig = Rig(scenario=[Episode("slow-pulse", 500, 800)]).start()
     rig.play(700)
@@ -103,6 +105,7 @@ def test_trends_stand_against_the_start_of_the_drive():
     assert 0 < trend["at_start"]["fluctuation_exponent"] < 2
 
 
+@pytest.mark.slow
 def test_variability_is_withheld_in_fibrillation_and_around_a_gap():
     episodes = [Episode("fibrillation", 200, 400), Episode("leaving-seat", 700, 730)]
     rig = Rig(scenario=episodes).start()
@@ -157,6 +160,7 @@ def test_breathing_and_presence_are_in_readings_and_no_breath_is_shown_without_a
     assert present() == (None, "empty") and "empty" in rig.state["events"][-1]["evidence"]
 
 
+@pytest.mark.slow
 def test_a_strip_takes_its_own_records_whenever_they_come_and_all_its_beats():
     episodes = [Episode("pause", 30, 40), Episode("leaving-seat", 100, 120)]
     rig = Rig(scenario=episodes).start()
@@ -174,6 +178,7 @@ def test_a_strip_takes_its_own_records_whenever_they_come_and_all_its_beats():
     assert rig.state["strips"] == [1] and rig.drive.strip(2) is None
 
 
+@pytest.mark.slow
 def test_pressure_needs_a_calibration_and_the_start_says_so():
     calibrate("ada", sbp=205, dbp=110)
     ada, bob = Rig("ada").start(), Rig("bob").start()
@@ -209,6 +214,7 @@ def test_every_message_of_the_tour_is_strict_json():
     assert kinds == ["no_pulse", "signal_lost", "irregular_rhythm", "fast_pulse", "slow_pulse"]
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_and_the_whole_drive_stays_in_view(monkeypatch):
     for name in ("MOST_TRENDS", "MOST_WINDOWS", "MOST_EVENTS"):
         monkeypatch.setattr(bulletin_module, name, 8)

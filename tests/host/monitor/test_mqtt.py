@@ -100,6 +100,7 @@ def last_status(on, seat):
     return [None, *(message["status"] for message in on(f"{seat}/status"))][-1]
 
 
+@pytest.mark.slow
 def test_what_a_restart_of_the_broker_held_up_arrives_afterwards_with_the_arrest_first(mosquitto):
     episodes = [Episode("leaving-seat", 30, 50), Episode("pause", 440, 455)]
     rig, seat = Rig("ada", scenario=episodes), "depot/north/cab 1"
@@ -127,6 +128,7 @@ def test_what_a_restart_of_the_broker_held_up_arrives_afterwards_with_the_arrest
         assert on(f"{seat}/status")[-1] == {"status": "offline", "recording": 7, "synthetic": True}
 
 
+@pytest.mark.slow
 def test_the_command_publishes_over_tls_and_its_last_will_follows_a_kill(mosquitto):
     command = [
         *SEATBEAT, "monitor", "virtual", "--no-page", "--runtime", "cpython", "--seat", "van7",
@@ -143,6 +145,7 @@ def test_the_command_publishes_over_tls_and_its_last_will_follows_a_kill(mosquit
         eventually(lambda: last_status(on, "seatbeat/van7") == "lost")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "said"),
     [

@@ -94,6 +94,7 @@ def drawn(page, selector):
     return page.locator(f"{selector} canvas").evaluate(COLOURED_PIXELS) > 100
 
 
+@pytest.mark.slow
 def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
     """The board waits for the page, which notes each stage, so a slow browser cannot miss one."""
     opened, take = threading.Event(), Drive.records
@@ -131,6 +132,7 @@ def test_a_virtual_board_with_a_pause_and_a_link_drop(page, monkeypatch):
     expect(page.locator("#rate")).to_have_class(STALE)
 
 
+@pytest.mark.slow
 def test_an_arrest_looks_and_sounds_like_nothing_else_until_any_page_acknowledges_it(page, browser):
     rig = Rig(scenario=[Episode("slow-pulse", 30, 70), Episode("pause", 70, 120)]).start()
     with live(rig) as url, browser.new_page() as other:
@@ -166,6 +168,7 @@ def test_an_arrest_looks_and_sounds_like_nothing_else_until_any_page_acknowledge
         assert len(rig.drive.acknowledger.take()) == 2
 
 
+@pytest.mark.slow
 def test_a_cuff_reading_is_asked_for_quietly_and_typed_and_no_button_outlives_the_drive(page):
     rig = Rig("ada", scenario=[Episode("pause", 30, 40)]).start()
     rig.play(160)
@@ -197,6 +200,7 @@ def test_a_cuff_reading_is_asked_for_quietly_and_typed_and_no_button_outlives_th
     expect(page.locator("#strip .trace").first).to_have_css("fill", "none")
 
 
+@pytest.mark.slow
 def test_a_reload_shows_the_drive_so_far_with_an_alert_that_nobody_saw(page):
     person = "<b>ada</b>"
     calibrate(person)
@@ -218,6 +222,7 @@ def test_a_reload_shows_the_drive_so_far_with_an_alert_that_nobody_saw(page):
         expect(page.locator("#banner-title")).to_have_text("No alerts")
 
 
+@pytest.mark.slow
 def test_a_monitor_that_dies_leaves_nothing_looking_live_and_is_found_again(page):
     rig = Rig().start()
     rig.play(60)
@@ -235,6 +240,7 @@ def test_a_monitor_that_dies_leaves_nothing_looking_live_and_is_found_again(page
         expect(page.locator("#rate")).not_to_have_class(STALE)
 
 
+@pytest.mark.slow
 def test_a_failure_does_not_pass_for_the_end_of_the_drive(page, monkeypatch):
     def fail(*_):
         raise SeatbeatError("the disk is full")
@@ -248,6 +254,7 @@ def test_a_failure_does_not_pass_for_the_end_of_the_drive(page, monkeypatch):
     expect(page.locator("#banner")).to_contain_text("Monitoring failed The disk is full")
 
 
+@pytest.mark.slow
 def test_it_fits_a_laptop_and_a_tablet_in_light_and_dark_and_works_with_a_token(page, monkeypatch):
     monkeypatch.setenv("SEATBEAT_TOKEN", "a-token-for-the-tablet")
     calibrate(None)

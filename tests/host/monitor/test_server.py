@@ -72,6 +72,7 @@ def test_the_stream_gives_the_drive_so_far_and_then_what_follows(rig):
     ]
 
 
+@pytest.mark.slow
 def test_foreign_hosts_and_origins_are_refused_on_every_route(rig):
     hosts = ("car.example", "localhost.example", "127.0.0.1.example", "192.0.2.1", "", "a b")
     with served(rig) as port:
@@ -112,6 +113,7 @@ def test_a_bad_cuff_reading_gets_one_line_and_so_does_any_after_the_drive(rig):
     assert not rig.state["cuffs"]
 
 
+@pytest.mark.slow
 def test_beyond_loopback_every_route_needs_the_token(rig, home):
     wide = Access.at("0.0.0.0")
     assert Access.at("192.0.2.1").token == wide.token and Access.at("::1").token is None
@@ -138,6 +140,7 @@ def test_a_weak_token_or_a_name_for_an_address_is_refused(monkeypatch):
         Access.at("0.0.0.0")
 
 
+@pytest.mark.slow
 def test_a_busy_port_is_refused_if_chosen_and_passed_over_if_not(rig, monkeypatch):
     with served(rig) as busy:
         with pytest.raises(SeatbeatError, match="choose another --port"), served(rig, port=busy):
@@ -147,6 +150,7 @@ def test_a_busy_port_is_refused_if_chosen_and_passed_over_if_not(rig, monkeypatc
             assert port != busy
 
 
+@pytest.mark.slow
 def test_a_browser_that_stops_reading_holds_up_neither_the_drive_nor_other_browsers(rig):
     with served(rig) as port, socket.create_connection(("127.0.0.1", port)) as stalled:
         stalled.sendall(b"GET /api/stream HTTP/1.1\r\nHost: localhost\r\n\r\n")

@@ -24,6 +24,7 @@ def of_kind(found, kind):
     return [record for record in found if type(record) is kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("samples", [250, 7001])
 def test_block_size_changes_no_record_of_any_channel(monkeypatch, samples):
     whole = records(LEADS_OFF)

@@ -26,6 +26,7 @@ def report_of(folder, rr_s, name="rr.txt", **options):
     return folder / "report.html"
 
 
+@pytest.mark.slow
 def test_in_a_browser_it_leads_with_the_answer_and_fetches_nothing(tmp_path):
     rr_s = [*wandering_rr_s(400), 9.0, *wandering_rr_s(60)]
     path = report_of(tmp_path, rr_s, f"{HOSTILE}.txt", person=HOSTILE)
@@ -44,6 +45,7 @@ def test_in_a_browser_it_leads_with_the_answer_and_fetches_nothing(tmp_path):
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("rr_s", "reason"),
@@ -89,6 +91,7 @@ def test_an_arrest_stands_out_with_its_ecg_its_beats_and_its_acknowledgement(tmp
     assert np.median(heights_mm) == pytest.approx(10 * (mv.max() - np.median(mv)), rel=0.3)
 
 
+@pytest.mark.slow
 def test_a_list_of_intervals_has_a_poincare_plot_and_says_that_it_has_no_ecg(tmp_path):
     html = report_of(tmp_path, [*wandering_rr_s(60), *wandering_rr_s(60) / 2.2]).read_text("utf-8")
     assert all(words in html for words in ("SD1 across", "pNN50", "no waveform for 1 of"))

@@ -23,6 +23,7 @@ def plots(tmp_path):
     return (tmp_path / "out.html").read_text().count("data:image/png")
 
 
+@pytest.mark.slow
 def test_bare_gives_the_baseline(tmp_path, outputs):
     (found,) = run_json("tree", *outputs)
     keys = ("sbp_mmhg", "dbp_mmhg", "hd", "ai_percent", "pwv_m_s")
@@ -33,6 +34,7 @@ def test_bare_gives_the_baseline(tmp_path, outputs):
     assert plots(tmp_path) == 2
 
 
+@pytest.mark.slow
 def test_own_files_and_flags_reach_the_model(tmp_path):
     nameless = tmp_path / "tree.csv"
     nameless.write_text(SHIPPED_TREE.read_text().replace("carotid", "neck"))
@@ -43,6 +45,7 @@ def test_own_files_and_flags_reach_the_model(tmp_path):
     assert "names no 'carotid'" in run("tree", *flags).stdout
 
 
+@pytest.mark.slow
 def test_sensitivity(tmp_path, outputs):
     (found,) = run_json("tree", "sensitivity", *outputs)
     steps = {(step["parameter"], step["factor"]): step for step in found["steps"]}
@@ -52,6 +55,7 @@ def test_sensitivity(tmp_path, outputs):
     assert plots(tmp_path) == 2
 
 
+@pytest.mark.slow
 def test_population(tmp_path, outputs):
     (found,) = run_json("tree", "population", *outputs)
     stiffness = [float(row["stiffness"]) for row in rows(tmp_path / "out.csv")]
@@ -60,6 +64,7 @@ def test_population(tmp_path, outputs):
     assert plots(tmp_path) == 2
 
 
+@pytest.mark.slow
 def test_measure_gives_each_beat_and_goes_on_past_a_bad_input(data, tmp_path, outputs):
     ppg = sorted(data.glob("cinc2015/*.hea"))[0]
     (found,) = run_json("tree", "measure", ppg, "--channel", "pleth", *outputs)
@@ -71,6 +76,7 @@ def test_measure_gives_each_beat_and_goes_on_past_a_bad_input(data, tmp_path, ou
     assert good["channel"] == "ABP"
 
 
+@pytest.mark.slow
 def test_fit_recovers_a_tree_from_its_own_csv(tmp_path, outputs):
     planted = {"stiffness": 1.7, "resistance": 1.2, "compliance": 0.7}
     flags = [f"--{name}={value}" for name, value in planted.items()]
@@ -83,11 +89,13 @@ def test_fit_recovers_a_tree_from_its_own_csv(tmp_path, outputs):
     assert plots(tmp_path) == 1
 
 
+@pytest.mark.slow
 def test_fit_to_a_cuff_says_what_it_cannot_determine():
     text = run("tree", "fit", "--cuff", "128/82", "--transit", 95, "--heart-rate", 68).stdout
     assert "do not determine the compliance" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "problem"),
     [

@@ -11,6 +11,7 @@ MODEL = baseline_model()
 CIRCULATION, SITE = Circulation(MODEL), MODEL.anatomy.site(WRIST)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("observe", "noise"), [(waveform_of, 0.1), (cuff_of, 0.01)])
 def test_planted_parameters_come_back_within_5_percent(observe, noise):
     for name, (errors, _) in recovery(observe, noise, assumptions_hold=True, people=5).items():
@@ -18,11 +19,13 @@ def test_planted_parameters_come_back_within_5_percent(observe, noise):
         assert errors.max() < 0.05, name
 
 
+@pytest.mark.slow
 def test_intervals_mostly_hold_the_truth_when_nothing_assumed_is_true():
     found = recovery(waveform_of, 2, assumptions_hold=False, people=12)
     assert np.concatenate([covered for _, covered in found.values()]).mean() > 0.75
 
 
+@pytest.mark.slow
 def test_a_cuff_leaves_compliance_open_and_a_known_stroke_narrows_resistance():
     rng = np.random.default_rng(0)
     cuff = cuff_of(CIRCULATION, planted(rng, assumptions_hold=True), rng, sd_mmhg=5)
@@ -33,6 +36,7 @@ def test_a_cuff_leaves_compliance_open_and_a_known_stroke_narrows_resistance():
     assert narrow.high - narrow.low < 0.6 * (wide.high - wide.low)
 
 
+@pytest.mark.slow
 def test_nothing_is_inferred_from_what_no_artery_gives():
     spiky = np.zeros(21, complex)
     spiky[[0, 1, 9]] = 90, 3, 20
@@ -51,6 +55,7 @@ def test_an_uncalibrated_wave_is_refused():
         Waveform(np.ones(21, complex), SITE)
 
 
+@pytest.mark.slow
 def test_real_waveforms_are_fitted_to_a_few_mmhg(data):
     fits, residuals = zip(*map(fit_record, sorted(data.glob("cinc2014/*.hea"))[::12]), strict=True)
     assert np.median(residuals) < 3

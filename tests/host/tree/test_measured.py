@@ -78,6 +78,7 @@ def test_the_typical_beat_is_in_mmhg_and_waits_for_a_pulse():
     assert (beat.amplitudes[0].real, beat.period_s) == pytest.approx((83.6, 1), rel=0.002)
 
 
+@pytest.mark.slow
 def test_real_pressures_give_nearly_every_labelled_beat(data):
     shares = []
     for header in sorted(data.glob("cinc2014/*.hea"))[::10]:
@@ -88,6 +89,7 @@ def test_real_pressures_give_nearly_every_labelled_beat(data):
     assert max(shares) < 1.01
 
 
+@pytest.mark.slow
 def test_the_board_s_hd_of_a_real_ppg_is_close_to_the_host_s(data):
     for header in sorted(data.glob("uci/*.hea"))[::60]:
         recording = open_recording(header)
@@ -104,5 +106,6 @@ def test_a_pressure_is_converted_from_its_unit_or_refused():
         typical_pressure(channel_of(wave, 125, "psi"), 0)
 
 
+@pytest.mark.slow
 def test_an_ecg_is_not_taken_for_a_pulse_wave(data):
     assert "--signal" in refusal("tree", "measure", data / "mitdb/101.hea", "--channel", "MLII")

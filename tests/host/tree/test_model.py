@@ -30,6 +30,7 @@ def test_baseline_is_within_one_percent_of_an_independent_implementation(equatio
     assert_allclose(np.ravel(baseline_model(equations).indices()), expected, rtol=0.01)
 
 
+@pytest.mark.slow
 def test_a_batch_on_several_threads_agrees_with_the_oracle():
     rng, model = np.random.default_rng(0), baseline_model()
     trees = Parameters(*(rng.uniform(*each, 2 * CHUNK_TREES + 5) for each in RANGES.values()))

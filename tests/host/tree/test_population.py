@@ -16,6 +16,7 @@ def rows_of(count, seed):
     return np.concatenate([batch.rows for batch in draw(baseline_model(), count, seed)])
 
 
+@pytest.mark.slow
 def test_the_seed_alone_picks_the_trees(monkeypatch):
     rows = rows_of(4000, seed=3)
     assert len(rows) == 4000
@@ -25,6 +26,7 @@ def test_the_seed_alone_picks_the_trees(monkeypatch):
     assert not np.isin(rows_of(100, seed=4)[:, 0], rows[:, 0]).any()
 
 
+@pytest.mark.slow
 def test_running_sums_give_the_correlation_of_regression_residuals():
     found = summarise(draw(baseline_model(), 12_000, seed=0))
     trees = dict(zip(COLUMNS, rows_of(12_000, seed=0).T, strict=True))
@@ -49,6 +51,7 @@ def test_what_the_docs_say_reproduces_and_what_does_not():
     assert abs(r["stiff", "hd", "stiffness"]) > abs(r["stiff", "ai_percent", "stiffness"])
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_trees(monkeypatch):
     monkeypatch.setattr(population, "cores", lambda: 1)
 

@@ -35,6 +35,7 @@ def test_dry_electrodes(data):
     assert pooled(scores).f1 > 95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["1354", "2277", "2469"])
 def test_a_paced_heart_is_not_counted_twice(data, name):
     assert beats.scored(beats.read(data / f"cinc2014/{name}.hea")).f1 > 95
@@ -46,6 +47,7 @@ def test_two_pacing_spikes_a_beat(data, name, count):
     assert len(beats.detect(samples, 500).beats) == count
 
 
+@pytest.mark.slow
 def test_cpsc2021(data):
     assert pooled(beats.scored(beats.read(header)) for header in beats.headers("cpsc2021")).f1 > 99
 

@@ -200,6 +200,7 @@ def test_beats_come_within_a_second_and_before_their_second():
 STEPS = st.lists(st.tuples(st.sampled_from(["ecg", "noise", "flat", "skip"]), st.integers(0, 1500)))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(STEPS, st.sampled_from([113, 125, 138, 250, 360]), st.sampled_from([1, 7, 62, 333]))
 def test_block_size_changes_nothing_and_every_second_is_given_once(steps, rate_hz, block):

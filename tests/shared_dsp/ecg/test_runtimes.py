@@ -59,6 +59,7 @@ def table(found, kind):
     return np.array([record for record in found if type(record).__name__ == kind.__name__])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start_us", [0, 2**30 - 5_000_000, 30 * DAY_S * 1_000_000])
 def test_micropython_gives_the_same_records(volts, start_us):
     script = SCRIPT.format(start_us=start_us, printing=True)
@@ -77,6 +78,7 @@ def test_float32_gives_the_same_records(volts):
     assert np.abs(table(single, Angle) - table(double, Angle)).max() <= 20
 
 
+@pytest.mark.slow
 def test_float32_keeps_its_precision_through_a_day_of_samples():
     period_s = 360
     samples = ecg(rhythm(period_s, bpm=45), period_s, 125).astype(np.float32)
@@ -89,6 +91,7 @@ def test_float32_keeps_its_precision_through_a_day_of_samples():
         assert np.abs(early - late).max() <= 1
 
 
+@pytest.mark.slow
 def test_heap_and_allocation():
     def weigh(seconds):
         samples = ecg(rhythm(seconds), seconds, 1000, noise=0.02)

@@ -35,11 +35,13 @@ def test_real_heart_sounds(data):
     assert accuracy.interval_errors_ms().std() < 17
 
 
+@pytest.mark.slow
 def test_real_heart_sounds_under_rumble_as_loud_as_they_are(data):
     rng = np.random.default_rng(0)
     assert pooled(score_of(accuracy.shaken(chest, 0, rng)) for chest in chests()[::2]).f1 >= 88
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["white noise", "rumble", "a knock every 2 s"])
 def test_noise_gives_no_beats(kind):
     assert accuracy.false_beats(kind, 900) == 0
@@ -111,6 +113,7 @@ def test_a_pause_keeps_good_contact_but_not_for_ever():
     assert states(microphone, 50, 70) == {OFF}
 
 
+@pytest.mark.slow
 def test_a_heart_that_stops_lends_no_beats_to_the_noise_after_it():
     rng, time_s = np.random.default_rng(0), np.arange(25_000) / 1000
     for interval_s in np.linspace(0.6, 1.1, 40):
@@ -141,6 +144,7 @@ def test_lost_samples_break_the_interval_and_keep_the_time():
     assert np.abs(times_s(microphone)[:, None] - beats_s).min(axis=1).max() < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "alert"),
     [
@@ -157,6 +161,7 @@ def test_the_microphone_alone_raises_the_right_alert(scenario, alert):
     assert {event.kind for event in events} == {alert}
 
 
+@pytest.mark.slow
 def test_real_sounds_that_fade_into_noise_raise_no_cardiac_alert(data):
     rng, kinds = np.random.default_rng(0), set()
     for chest in chests()[::2]:

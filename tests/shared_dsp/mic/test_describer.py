@@ -62,6 +62,7 @@ def test_landmarks_are_where_they_were_planted(waveform, rate_bpm):
     assert typical.quality > 70
 
 
+@pytest.mark.slow
 def test_landmarks_of_real_sounds_are_plausible_and_repeat(data):
     (first_ms, systole_ms), (first_sd, systole_sd) = np.median(landmarks_ms(step=4), axis=0)
     assert 30 < first_ms < 80
@@ -154,6 +155,7 @@ def step():
 """
 
 
+@pytest.mark.slow
 def test_micropython_gives_the_same_records():
     samples = signal(SPEEDING_UP, 42)
     run = run_micropython(ON_THE_BOARD, {"wave": samples.tobytes()})

@@ -97,6 +97,7 @@ def channel(source):
     return st.tuples(steps.map(spaced), st.text("ggno", min_size=12, max_size=12).map(seconds))
 
 
+@pytest.mark.slow
 @given(channel(FROM_ECG), channel(FROM_MIC), st.integers(0, 12), st.integers(0, 12))
 def test_any_input_merges_in_order_and_alike_however_late(ecg, mic, ecg_lag, mic_lag):
     handover, found, contacts = Handover(True), [], []
@@ -115,6 +116,7 @@ def test_any_input_merges_in_order_and_alike_however_late(ecg, mic, ecg_lag, mic
         assert beat.source == before.source or beat.flags & AFTER_GAP
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("drowned", "least_f1", "most_false"), [(False, 99, 1), (True, 97.5, 15)])
 def test_real_records_with_the_ecg_lost_for_ten_seconds(data, drowned, least_f1, most_false):
     scores, false = zip(*(handed_over(chest, drowned) for chest in chests()[::3]), strict=True)

@@ -23,6 +23,7 @@ def test_hmac_is_the_standard_librarys(key, message):
     assert hmac(pad_key(key), message) == standard.digest(key, message, "sha256")
 
 
+@pytest.mark.slow
 def test_micropython_signs_as_the_host_does():
     script = """
 import json

@@ -79,6 +79,7 @@ def test_any_channel_may_be_absent(kinds, present, absent):
     assert not absent & found.keys()
 
 
+@pytest.mark.slow
 def test_removing_the_pressure_channel_changes_no_input(data):
     recording = open_file(data / "uci/p1_101.hea", ReadOptions())
     assert recording.channel("pressure")

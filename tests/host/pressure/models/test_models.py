@@ -38,6 +38,7 @@ def typed_surface():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_saved_model_answers_as_it_did(name, tmp_path):
     need(name != "lstm" or lstm.is_installed(), "PyTorch")
@@ -92,6 +93,7 @@ def test_the_saved_numbers_give_what_scikit_learn_gives(name, setting, peer):
     )
 
 
+@pytest.mark.slow
 def test_the_lstms_saved_numbers_give_what_pytorch_gives():
     need(lstm.is_installed(), "PyTorch")
     import torch

@@ -78,6 +78,7 @@ def test_the_closest_two_are_averaged():
     assert readings.pressures(taken) == {"sbp": 123, "dbp": 81, "map": 95}
 
 
+@pytest.mark.slow
 def test_flags_calibrate_one_person_and_readings_can_be_listed_and_removed(rr):
     flags = (
         "calibrate",
@@ -107,6 +108,7 @@ def test_flags_calibrate_one_person_and_readings_can_be_listed_and_removed(rr):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
@@ -144,6 +146,7 @@ def test_a_poor_signal_keeps_the_reading_and_gets_no_pressure(tmp_path, store):
     assert "premature" in seatbeat.analyze(path).windows[0].estimate.reason
 
 
+@pytest.mark.slow
 def test_validate_scores_the_very_estimator_that_analyze_uses(tmp_path, store):
     cases = {60: 108, 85: 140, 68: 119, 78: 131, 90: 144}
     paths = [write_intervals(tmp_path / f"{rate}.txt", rate, seed=rate) for rate in cases]
@@ -158,6 +161,7 @@ def test_validate_scores_the_very_estimator_that_analyze_uses(tmp_path, store):
     assert (shown.mmhg, shown.high - shown.mmhg) == pytest.approx(scored.answer, abs=0.11)
 
 
+@pytest.mark.slow
 def test_a_cuffs_log_is_matched_by_local_time(tmp_path, store, monkeypatch):
     monkeypatch.setenv("TZ", "CET-1")
     long = write_intervals(tmp_path / "long.txt", seconds=3000)
@@ -177,6 +181,7 @@ def test_a_cuffs_log_is_matched_by_local_time(tmp_path, store, monkeypatch):
     assert "cuff's clock" in refusal("calibrate", "--person", "eve", "--csv", tmp_path / "log.csv")
 
 
+@pytest.mark.slow
 def test_an_earlier_reading_in_a_longer_log_doubles_none(tmp_path, store, monkeypatch):
     monkeypatch.setenv("TZ", "UTC")
     record_file(store, write_intervals(tmp_path / "long.txt", seconds=3000), NOON, "ada")
@@ -190,6 +195,7 @@ def test_an_earlier_reading_in_a_longer_log_doubles_none(tmp_path, store, monkey
     assert [row["taken"][11:16] for row in listed["list"]] == ["12:10", "12:22", "12:01"]
 
 
+@pytest.mark.slow
 def test_the_guided_session_over_ble(store):
     curve = [0.0, 0.0, 12.5]
     store.set_person_setting("ada", "board", {"bf_curve": curve})
@@ -207,6 +213,7 @@ def test_the_guided_session_over_ble(store):
     assert "synthetic" in seatbeat.analyze(1).windows[0].estimate.note
 
 
+@pytest.mark.slow
 def test_an_interrupted_rest_loses_no_reading(store):
     command = [*SEATBEAT, "calibrate", "virtual", "--runtime", "cpython", "--speed", "1"]
     with subprocess.Popen(

@@ -5,6 +5,7 @@ import pytest
 from tests.support import run_json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cohort", "limits"),
     [

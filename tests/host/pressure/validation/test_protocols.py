@@ -40,6 +40,7 @@ def tracked(cohort, each):
     return Cohort(halves=[Halves(timed[i : i + half], timed[i + half : i + each]) for i in starts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["default", "lasso", "trees", "svm", "network", "lstm"])
 def test_a_planted_relation_is_recovered(model):
     need(model != "lstm" or lstm.is_installed(), "PyTorch")
@@ -54,6 +55,7 @@ def test_a_planted_surface_is_recovered():
     assert 0.85 <= found.coverage_90 <= 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spec", [DEFAULT, LASSO])
 def test_calibration_finds_it_under_each_subjects_own_level(spec):
     cohort = made_cohort(each=10, between_mmhg=10)
@@ -61,6 +63,7 @@ def test_calibration_finds_it_under_each_subjects_own_level(spec):
     assert score(predict(tracked(cohort, 10), "tracking", spec, "sbp")).mae_ratio < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["population", "personal", "tracking"])
 @pytest.mark.parametrize("spec", [DEFAULT, SURFACE, LASSO])
 def test_shuffled_labels_show_no_gain(spec, protocol):
@@ -89,6 +92,7 @@ def test_a_subjects_pressures_reach_none_of_its_population_estimates(spec):
     assert before == after
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["personal", "paper"])
 @pytest.mark.parametrize("spec", [DEFAULT, LASSO])
 def test_a_cases_pressure_never_reaches_its_own_estimate(spec, protocol):
@@ -102,6 +106,7 @@ def test_a_cases_pressure_never_reaches_its_own_estimate(spec, protocol):
     assert (before.baseline, before.answer) == (after.baseline, after.answer)
 
 
+@pytest.mark.slow
 def test_the_papers_protocol_gains_from_its_leak_alone():
     cohort = made_cohort(lambda inputs: 125, subjects=10, between_mmhg=15)
     assert score(predict(cohort, "paper", DEFAULT, "sbp")).mae_ratio < 0.5

@@ -17,6 +17,7 @@ def cohort(tmp_path):
     return write_cohort(tmp_path)
 
 
+@pytest.mark.slow
 def test_validate_scores_compares_and_writes_out(cohort, tmp_path):
     cohort.write_text(cohort.read_text().replace(",s0,", ",=<b>s0,") + "lost.txt,s9,120,80,,\n")
     report, table = tmp_path / "v.html", tmp_path / "p.csv"
@@ -52,6 +53,7 @@ def test_validate_scores_compares_and_writes_out(cohort, tmp_path):
     assert report.read_text().count("<img") == 7
 
 
+@pytest.mark.slow
 def test_fit_says_that_the_surface_is_no_better_and_analyze_uses_it(cohort, tmp_path):
     model, report = tmp_path / "surface.json", tmp_path / "drive.html"
     rows = [row.split(",")[:2] for row in cohort.read_text().splitlines()[1:]]
@@ -72,6 +74,7 @@ def test_fit_says_that_the_surface_is_no_better_and_analyze_uses_it(cohort, tmp_
     assert "360 s" in short.estimate.reason
 
 
+@pytest.mark.slow
 def test_a_model_with_age_and_sex_asks_for_them(cohort, tmp_path):
     model, recording = tmp_path / "m.json", write_intervals(tmp_path / "new.txt", 80)
     run_json("fit", cohort, "--model", "lasso", "-o", model)
@@ -104,6 +107,7 @@ def test_each_bad_row_is_named_and_the_rest_go_on(tmp_path):
         assert any(f"line {line}:" in each and words in each for each in cohort.unreadable)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

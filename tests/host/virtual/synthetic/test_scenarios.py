@@ -20,6 +20,7 @@ PROMISED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", PROMISED)
 def test_a_scenario_raises_its_alert(scenario):
     alerts = Alerts(Limits())
