@@ -8,11 +8,12 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def home(tmp_path, monkeypatch):
+def home(tmp_path):
     """Each test has a store of its own, and never sees the user's."""
     folder = tmp_path / "home"
-    monkeypatch.setenv("SEATBEAT_HOME", str(folder))
-    return folder
+    with pytest.MonkeyPatch.context() as patch:  # not `monkeypatch`, which a test may undo
+        patch.setenv("SEATBEAT_HOME", str(folder))
+        yield folder
 
 
 @pytest.fixture(scope="session")
