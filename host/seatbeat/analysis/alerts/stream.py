@@ -26,7 +26,7 @@ from shared_dsp.records import (
     Gap,
     LinkChange,
 )
-from shared_dsp.urgent.records import BEATING, HIDDEN, STILL, SUSPECT, VENTRICULAR, Verdict
+from shared_dsp.urgent.records import BEATING, HIDDEN, STILL, SUSPECT, VENTRICULAR
 from shared_dsp.urgent.watch import VENTRICULAR_ARRHYTHMIA
 
 HYSTERESIS_MMHG = 5
@@ -78,13 +78,11 @@ class Alerts:
         """The events that these records raise or end."""
         watch = self._urgent.watch.push
         for record in records:
+            changed = watch(record)
             if type(record) is Beat:
-                watch(record)
                 self._beats.append(record)
             elif type(record) is Contact:
-                self._second(record, watch(record))
-            elif type(record) is Verdict:
-                watch(record)
+                self._second(record, changed)
             elif type(record) is Seat:
                 self._seating.push(record, self._now_us)
             elif type(record) is Gap:
