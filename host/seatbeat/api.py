@@ -44,8 +44,8 @@ def analyze(
     """
     opened = open_recording(recording, options, source)
     person = person or opened.person
+    estimator = choose_estimator(opened.started, person, Path(model) if model else None)
     with Store() as store:
-        estimator = choose_estimator(opened.started, person, Path(model) if model else None)
         limits = Limits.from_dict(store.person_setting(person, "limits"))
     analysis = analyze_with(opened, estimator, limits, source, Path(report) if report else None)
     return replace(analysis, recording=str(recording))
